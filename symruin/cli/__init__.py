@@ -1,0 +1,1 @@
+"""The `symruin` command: arguments, typed expressions and model files."""

@@ -1,0 +1,117 @@
+"""From parsed options to the text of an answer: a table where every symbol has values, otherwise formulas."""
+
+import argparse
+import inspect
+import json
+import sys
+from collections.abc import Callable, Mapping
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from symruin.cli.arguments import flag
+from symruin.cli.expression import parse_grid
+from symruin.cli.output import save_plot, workers
+from symruin.cli.progress import progress
+from symruin.errors import NoClosedFormError, ParameterError, SymruinError
+from symruin.numerics.domains import whole_number
+from symruin.numerics.exact import shown
+from symruin.quantity import grid
+from symruin.quantity.quantity import Quantity, with_values
+from symruin.quantity.text import plain_text
+
+Axes = dict[str, list[sp.Expr]]
+
+
+def answer(options: argparse.Namespace, form: str) -> str:
+    question = options.command.question(options)
+    arguments, axes = _arguments(options, question)
+    quantity: Quantity = question(**arguments)
+    for assignment in options.set:
+        name, equals, values = (part.strip() for part in assignment.partition("="))
+        if not equals or name in axes:
+            raise ParameterError(f"--set takes NAME=VALUES, once for each symbol, not {shown(assignment)}")
+        axes[name] = _values(values, f"--set {name}")
+    names = [symbol.name for symbol in quantity.symbols]
+    unset = [name for name in names if name not in axes]
+    grid.by_name(names, None, {**axes, **dict.fromkeys(unset)})
+    if unset or options.exact:
+        if options.plot or form == "csv":
+            raise ParameterError(f"{'--plot' if options.plot else 'CSV'} needs numbers{_how_to_set(unset, options)}")
+        text = _formulas(quantity, axes, form, _how_to_set(unset, options))
+    else:
+        text = _table(quantity, axes, options, form)
+    if not options.explain:
+        return text
+    explanation = with_values(quantity, {name: axis[0] for name, axis in axes.items() if len(axis) == 1}).explain()
+    if form in ("csv", "json"):
+        print(explanation, file=sys.stderr)
+        return text
+    if form == "latex":
+        return explanation.latex() + ("" if unset or options.exact else f"\n\\medskip\\noindent\n{text}")
+    return f"```\n{explanation}\n```\n\n{text}" if form == "markdown" else f"{explanation}\n\n{text}"
+
+
+def _arguments(options: argparse.Namespace, question: Callable[..., Any]) -> tuple[dict[str, Any], Axes]:
+    """The question's keywords, with a symbol for each numeric argument, and those symbols' values."""
+    parameters = inspect.signature(question).parameters
+    arguments: dict[str, Any] = {}
+    axes: Axes = {}
+    for name in (*options.command.arguments, "method"):
+        text = getattr(options, name)
+        if name not in parameters:
+            if text is not None:
+                raise ParameterError(f"{flag(name)} does not apply to this question")
+        elif name == "method":
+            arguments[name] = text
+        elif text is not None:
+            values = _values(text, flag(name))
+            if all(isinstance(value, sp.Expr) and not value.free_symbols for value in values):
+                arguments[name], axes[name] = sp.Symbol(name), values
+            elif len(values) == 1:
+                arguments[name] = values[0]
+            else:
+                raise ParameterError(f"{flag(name)} takes numbers, or else a single expression, not {shown(text)}")
+        elif parameters[name].default is inspect.Parameter.empty:
+            arguments[name] = sp.Symbol(name, **_ASSUMED.get(name, {}))
+    return arguments, axes
+
+
+_ASSUMED: Mapping[str, Mapping[str, bool]] = {"x": {"positive": True}, "k": {"integer": True, "positive": True}}
+
+
+def _values(text: str, place: str) -> list[Any]:
+    try:
+        return parse_grid(text)
+    except SymruinError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def _how_to_set(unset: list[str], options: argparse.Namespace) -> str:
+    ways = [flag(name) if name in options.command.arguments else f"--set {name}=..." for name in unset]
+    return f"; give values with {', '.join(ways)}" if ways else "; leave out --exact"
+
+
+def _table(quantity: Quantity, axes: Axes, options: argparse.Namespace, form: str) -> str:
+    with workers(whole_number(options.jobs, "--jobs")) as executor, progress(axes):
+        table = quantity.table(whole_number(options.digits, "--digits"), executor, axes)
+    if options.plot:
+        save_plot(table, options.plot, log=options.log)
+    return f"{table}\n" if form == "text" else getattr(table, form)()
+
+
+def _formulas(quantity: Quantity, axes: Axes, form: str, advice: str) -> str:
+    cases = [with_values(quantity, dict(zip(axes, row, strict=True))) for row in product(*axes.values())]
+    if form in ("latex", "markdown"):
+        return "\n\n".join(case.latex() if form == "latex" else f"$$\n{case.latex()}\n$$" for case in cases) + "\n"
+    try:
+        texts = [plain_text(case.expr) for case in cases]
+    except NoClosedFormError:
+        raise NoClosedFormError(f"{cases[0]._heading()} has no closed form for this model{advice}") from None
+    if form == "text":
+        return "".join(f"{case._heading()} = {text}\n" for case, text in zip(cases, texts, strict=True))
+    records = [
+        {"quantity": c._heading(), "expr": text, "latex": c.latex()} for c, text in zip(cases, texts, strict=True)
+    ]
+    return json.dumps(records, indent=2) + "\n"

@@ -1,0 +1,107 @@
+"""The command line's grammar."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from symruin.cli.commands import ARGUMENTS, COMMANDS, Command
+from symruin.cli.model_file import KEYS
+from symruin.errors import ParameterError
+
+FORMATS = ("text", "csv", "json", "markdown", "latex")
+
+_MODEL_HELP = {
+    "claims": 'the law of a claim, such as "Exponential(1)"',
+    "rate": "the rate of Poisson arrivals",
+    "waits": 'the law of the time between claims, such as "Erlang(2, 2)"',
+    "premium": "the premium rate",
+    "loading": "the relative safety loading, instead of --premium",
+    "first_wait": '"stationary", or the law of the first wait',
+    "volatility": "the sigma of a Brownian perturbation",
+}
+_VALUES = (
+    "Each takes a list (0,10,20), a range that includes its end (20:100:20) or a symbol. One left out stays a symbol."
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ParameterError(f"{message} (see {self.prog} --help)")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    examples = [f"{command.name} {command.examples[0]}" for command in COMMANDS[:3]]
+    parser = _Parser(
+        prog="symruin",
+        description="Insurance ruin theory: exact formulas, values to any precision, and LaTeX.",
+        epilog=_examples(examples) + "\n\nsymruin QUESTION --help lists a question's options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"symruin {version('symruin')}")
+    subparsers = parser.add_subparsers(title="questions", metavar="QUESTION", required=True)
+    for command in COMMANDS:
+        sub = subparsers.add_parser(
+            command.name,
+            help=command.summary,
+            description=command.summary,
+            epilog=_examples([f"{command.name} {example}" for example in command.examples]),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        _add_options(sub, command)
+    return parser.parse_args(_with_negatives_attached(argv))
+
+
+def flag(name: str) -> str:
+    return ("-" if len(name) == 1 else "--") + name.replace("_", "-")
+
+
+def _add_options(parser: argparse.ArgumentParser, command: Command) -> None:
+    parser.set_defaults(command=command)
+    for name, settings in command.extra.items():
+        parser.add_argument(name, **settings)
+    if command.takes_model:
+        group = parser.add_argument_group("model")
+        group.add_argument(
+            "--model", metavar="FILE", help="a TOML model file; the options below add to it or override it"
+        )
+        for key in KEYS:
+            group.add_argument(flag(key), metavar="EXPR", help=_MODEL_HELP[key])
+    group = parser.add_argument_group("arguments", _VALUES.replace(". ", ".\n"))
+    for name in command.arguments:
+        group.add_argument(*dict.fromkeys([flag(name), f"--{name}"]), metavar="VALUES", help=ARGUMENTS[name])
+    group.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUES", help="values for a symbol; may be repeated"
+    )
+    group = parser.add_argument_group("output")
+    group.add_argument("--digits", default="15", help="significant digits (default: 15)")
+    group.add_argument("--format", choices=FORMATS, type=str.lower, help="default: by the name of --output, or text")
+    group.add_argument("--output", metavar="FILE", help="write to this file, whole or not at all")
+    group.add_argument(
+        "--exact", action="store_true", help="print the closed form even where all arguments are numbers"
+    )
+    group.add_argument("--explain", action="store_true", help="also show the route, step by step")
+    group.add_argument("--method", help="the method, where several apply; --explain lists them")
+    group.add_argument(
+        "--plot", metavar="FILE", help="also draw the values (.png, .pdf or .svg; needs the extra 'plot')"
+    )
+    group.add_argument("--log", action="store_true", help="a logarithmic scale for the plot's values")
+    group.add_argument("--jobs", default="1", metavar="N", help="processes that share a table (default: 1)")
+
+
+def _examples(lines: Sequence[str]) -> str:
+    return "examples:\n" + "\n".join(f"  symruin {line}" for line in lines)
+
+
+def _with_negatives_attached(argv: Sequence[str]) -> list[str]:
+    """argparse takes -1/10 and -1e-3 for options, unless they are attached to theirs."""
+    words: list[str] = []
+    for word in argv:
+        if words and re.fullmatch(r"--?[a-z][-a-z0-9]*", words[-1]) and re.match(r"-([0-9.(]|oo|inf)", word):
+            words[-1] += "=" + word
+        else:
+            words.append(word)
+    return words

@@ -1,0 +1,60 @@
+"""The laws and models that can be named in typed text, and calling them with clear errors."""
+
+import difflib
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from symruin.distributions.counts.extended_negative_binomial import ExtendedNegativeBinomial
+from symruin.distributions.sizes.discrete import Deterministic, Discrete
+from symruin.distributions.sizes.gamma import Erlang, Exponential, Gamma
+from symruin.distributions.sizes.inverse_gaussian import InverseGaussian
+from symruin.distributions.sizes.lognormal import LogNormal
+from symruin.distributions.sizes.mixture import HyperExponential, Mixture
+from symruin.distributions.sizes.pareto import Pareto
+from symruin.distributions.sizes.phase_type import HypoExponential, PhaseType
+from symruin.distributions.sizes.weibull import Weibull
+from symruin.errors import ParameterError
+from symruin.models.renewal import CramerLundberg, SparreAndersen
+from symruin.numerics.exact import shown
+
+LAWS: tuple[type, ...] = (
+    *(Exponential, Erlang, Gamma, HyperExponential, HypoExponential, PhaseType, Pareto, InverseGaussian),
+    *(LogNormal, Weibull, Deterministic, Discrete, Mixture, ExtendedNegativeBinomial),
+)
+MODELS: tuple[type, ...] = (CramerLundberg, SparreAndersen)
+
+
+def named(name: str, kinds: Sequence[type], what: str) -> type:
+    """The class of that name, whatever its case, hyphens and underscores."""
+    key = "".join(filter(str.isalnum, name)).lower().replace("é", "e")
+    for kind in kinds:
+        if kind.__name__.lower() == key:
+            return kind
+    raise ParameterError(f"unknown {what} {shown(name)}{suggestion(name, (kind.__name__ for kind in kinds))}")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    names = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), names, 1)
+    return f"; did you mean {names[close[0]]}?" if close else f"; the choices are {', '.join(names.values())}"
+
+
+def parameters(kind: type) -> dict[str, inspect.Parameter]:
+    return dict(inspect.signature(kind).parameters)
+
+
+def required(kind: type) -> list[str]:
+    return [name for name, parameter in parameters(kind).items() if parameter.default is inspect.Parameter.empty]
+
+
+def build(kind: type, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
+    known = parameters(kind)
+    for name in keywords:
+        if name not in known:
+            raise ParameterError(f"{kind.__name__} has no parameter {shown(name)}{suggestion(name, known)}")
+    try:
+        inspect.signature(kind).bind(*arguments, **keywords)
+    except TypeError as error:
+        raise ParameterError(f"{kind.__name__}({', '.join(known)}): {error}") from None
+    return kind(*arguments, **keywords)

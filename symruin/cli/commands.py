@@ -1,0 +1,174 @@
+"""The subcommands: one for each question, named as its method."""
+
+import argparse
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from symruin.cli import catalogue
+from symruin.cli.expression import parse
+from symruin.cli.model_file import KEYS, load_model
+from symruin.errors import ParameterError, UnsupportedModelError
+from symruin.numerics.exact import shown
+from symruin.quantity.inverse_laplace import inverse_laplace
+
+_ERLANG = '--claims "Exponential(1)" --waits "Erlang(2, 2)" --premium 1.1'
+_SYMBOLIC = '--claims "Exponential(beta)" --waits "Erlang(2, lambda)" --premium c'
+_POISSON = '--claims "Exponential(1)" --rate 1 --loading 0.2'
+_STATISTICS = (
+    "pmf",
+    "pdf",
+    "cdf",
+    "sf",
+    "quantile",
+    "ratio",
+    "mean",
+    "variance",
+    "moment",
+    "pgf",
+    "mgf",
+    "laplace-transform",
+)
+
+ARGUMENTS = {
+    "u": "initial surplus",
+    "t": "time",
+    "delta": "force of discount",
+    "order": "order of the moment",
+    "k": "count",
+    "x": "amount",
+    "z": "argument of the generating function",
+    "p": "probability",
+    "n": "order of the moment",
+    "r": "argument of the mgf",
+    "s": "argument of the Laplace transform",
+}
+_LAW_ARGUMENTS = ("k", "x", "z", "p", "n", "r", "s")
+
+
+@dataclass(frozen=True)
+class Command:
+    """`question(options)` gives the function to call; its parameters say which of `arguments` it takes."""
+
+    name: str
+    summary: str
+    examples: tuple[str, ...]
+    arguments: tuple[str, ...]
+    question: Callable[[argparse.Namespace], Callable[..., Any]]
+    takes_model: bool = True
+    extra: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+
+def model_of(options: argparse.Namespace) -> Any:
+    return load_model(options.model, {key: text for key in KEYS if (text := getattr(options, key)) is not None})
+
+
+def _method(subject: Any, name: str) -> Callable[..., Any]:
+    if not hasattr(subject, name):
+        raise UnsupportedModelError(f"{type(subject).__name__} does not answer {name.replace('_', '-')}")
+    return getattr(subject, name)
+
+
+def _of_model(name: str, summary: str, arguments: tuple[str, ...], *examples: str) -> Command:
+    return Command(
+        name, summary, examples, arguments, lambda options: _method(model_of(options), name.replace("-", "_"))
+    )
+
+
+def _statistic(law_at: Callable[..., Any], example: Any, show: str | None) -> Callable[..., Any]:
+    """A law's statistic, as a function of the law's own arguments and the statistic's."""
+    name = (show or ("pmf" if hasattr(example, "pmf") else "cdf")).replace("-", "_")
+    outer = inspect.signature(law_at).parameters
+
+    def question(**values: Any) -> Any:
+        return getattr(law_at(**{key: values.pop(key) for key in outer}), name)(**values)
+
+    inner = inspect.signature(_method(example, name)).parameters
+    vars(question)["__signature__"] = inspect.Signature([*outer.values(), *inner.values()])
+    return question
+
+
+def _claims_until_ruin(options: argparse.Namespace) -> Callable[..., Any]:
+    ask = _method(model_of(options), "claims_until_ruin")
+
+    def law_at(u: Any) -> Any:
+        return ask(u).given_ruin() if options.given_ruin else ask(u)
+
+    return _statistic(law_at, ask(sp.Symbol("u")), options.show)
+
+
+def _law(options: argparse.Namespace) -> Callable[..., Any]:
+    law = parse(options.law)
+    if not isinstance(law, catalogue.LAWS):
+        raise ParameterError(f'expected a law such as "Gamma(2, 1)", not {shown(options.law)}')
+    return _statistic(lambda: law, law, options.show)
+
+
+def _inverse_laplace(options: argparse.Namespace) -> Callable[..., Any]:
+    transform = parse(options.transform)
+    return lambda t, method=None: inverse_laplace(transform, sp.Symbol("s"), t, method=method)
+
+
+_SHOW = {
+    "--show": {
+        "choices": _STATISTICS,
+        "metavar": "WHAT",
+        "help": f"one of {', '.join(_STATISTICS)} (default: pmf or cdf)",
+    }
+}
+
+COMMANDS = [
+    _of_model(
+        "ruin-probability",
+        "the probability of ruin by time t (default: ever)",
+        ("u", "t"),
+        f"{_ERLANG} -u 0,10,20 -t 20:100:20 --digits 30",
+        '--claims "Exponential(beta)" --rate lambda --premium c',
+    ),
+    _of_model(
+        "survival-probability",
+        "the probability of no ruin by time t (default: ever)",
+        ("u", "t"),
+        '--claims "Exponential(1)" --rate 1 --loading -0.2 -u 5 -t 100,10000',
+    ),
+    _of_model(
+        "ruin-time-density",
+        "the defective density of the time of ruin",
+        ("u", "t"),
+        f"{_SYMBOLIC} --format latex",
+        f"{_SYMBOLIC} --set beta=1 --set lambda=2 --set c=1.1,1.2 -u 10 -t 20 --format csv",
+    ),
+    _of_model(
+        "ruin-time-transform", "E[exp(-delta T); ruin]", ("u", "delta"), f"{_POISSON} -u 10 --delta 0.01,0.05 --explain"
+    ),
+    _of_model("ruin-time-moment", "E[T^order] given ruin (default order: 1)", ("u", "order"), f"{_POISSON} --order 2"),
+    Command(
+        "claims-until-ruin",
+        "the law of the number of claims until ruin",
+        (f"{_ERLANG} -u 0 -k 1:10", f"{_ERLANG} -u 5 --show mean --given-ruin"),
+        ("u", "k", "z", "p"),
+        _claims_until_ruin,
+        extra={**_SHOW, "--given-ruin": {"action": "store_true", "help": "the proper law, given that ruin occurs"}},
+    ),
+    Command(
+        "law",
+        "a property of a law of sizes or counts",
+        ('"Pareto(1.5, 0.5)" --show sf -x 10,1000', '"Gamma(a, b)" --show laplace-transform'),
+        _LAW_ARGUMENTS,
+        _law,
+        takes_model=False,
+        extra={"law": {"help": 'a law, such as "Gamma(2, 1)"'}, **_SHOW},
+    ),
+    Command(
+        "inverse-laplace",
+        "the inverse Laplace transform of an expression in s",
+        ('"exp(-sqrt(s))/s" -t 0.01,1 --digits 30', '"1/(s + a)^2"'),
+        ("t",),
+        _inverse_laplace,
+        takes_model=False,
+        extra={"transform": {"help": "an expression in s"}},
+    ),
+]

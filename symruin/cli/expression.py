@@ -1,0 +1,232 @@
+"""The parser of typed expressions. Text is never run: only numbers, symbols, lists and the names allowed here exist.
+
+value   = sum [("<" | "<=" | ">" | ">=") sum]        a comparison is 1 where it holds and 0 elsewhere
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/") signed}
+signed  = {"+" | "-"} atom [("^" | "**") signed]
+atom    = number | name | name "(" arguments ")" | "(" value ")" | "[" values "]" | "{" value ":" value, ... "}"
+"""
+
+import operator
+import re
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from symruin.cli import catalogue
+from symruin.errors import LimitError, ParameterError
+from symruin.numerics import limits
+from symruin.numerics.balls import log_size, working_precision
+from symruin.numerics.compiler import number
+from symruin.numerics.exact import exact, shown
+from symruin.numerics.precision import Undecided
+from symruin.numerics.symbolic import hold, release
+
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>[^\W\d_]\w*)"""
+    r"""|(?P<quoted>"[-+./0-9eE ]+"|'[-+./0-9eE ]+')|(?P<sign>\*\*|<=|>=|[-+*/^()\[\]{},:=<>])|(?P<other>\S))"""
+)
+_CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "infinity": sp.oo, "nan": sp.nan}
+_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    **{name: getattr(sp, name) for name in ("exp", "log", "sqrt", "sin", "cos", "atan", "erf", "erfc")},
+    **{name: getattr(sp, name) for name in ("sinh", "cosh", "tanh", "floor", "ceiling")},
+    "abs": sp.Abs,
+    "min": sp.Min,
+    "max": sp.Max,
+}
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_TYPOGRAPHY = str.maketrans("\u2212\u00d7\u201c\u201d\u2018\u2019", "-*\"\"''")
+_LOG_TEN = 2.302585092994046
+
+
+def parse(text: str) -> Any:
+    """A sympy expression, a law, or a list or dict of these.
+
+    >>> parse("Erlang(2, lambda)"), parse("1.1 * beta^2")
+    (Erlang(shape=2, rate=lambda), 11*beta**2/10)
+    """
+    parser = _Parser(text)
+    value = parser.value()
+    parser.expect("")
+    return value
+
+
+def parse_grid(text: str) -> list[Any]:
+    """Values separated by commas. start:end:step is a range that includes its end; the step defaults to 1.
+
+    >>> parse_grid("0, 20:60:20")
+    [0, 20, 40, 60]
+    """
+    parser = _Parser(text)
+    values: list[Any] = []
+    for ends in parser.separated(lambda: parser.separated(parser.value, ":"), ","):
+        values += ends if len(ends) == 1 else _range(ends, text)
+        limits.GRID.check(len(values))
+    parser.expect("")
+    return values
+
+
+def _range(ends: list[Any], text: str) -> list[sp.Expr]:
+    if len(ends) > 3 or not all(isinstance(x, sp.Expr) and x.is_number and x.is_real for x in ends):
+        raise ParameterError(f"a range is start:end or start:end:step, with finite numbers, not {shown(text)}")
+    start, end, step = (*ends, sp.S.One)[:3]
+    if step == 0 or (end - start) / step < 0:
+        raise ParameterError(f"the range {shown(text)} never reaches its end; check its step")
+    count = int(sp.floor((end - start) / step)) + 1
+    limits.GRID.check(count)
+    return [start + i * step for i in range(count)]
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        limits.TEXT_LENGTH.check(len(text))
+        self._text, self._depth, self._at = text, 0, 0
+        found = _TOKEN.finditer(text.translate(_TYPOGRAPHY).rstrip())
+        self._tokens = [(m.lastgroup or "", m[m.lastgroup or 0], m.start(m.lastgroup or 0)) for m in found]
+        self._tokens += [("end", "", len(text))] * 2
+
+    def expect(self, sign: str) -> None:
+        if not self._take(sign):
+            raise self._error(f"expected {sign!r}" if sign else "expected an operator or the end")
+
+    def separated(self, item: Callable[[], Any], separator: str, closing: str | None = None) -> list[Any]:
+        items = [] if self._peek() == closing else [item()]
+        while self._take(separator) and self._peek() != closing:
+            items.append(item())
+        if closing:
+            self.expect(closing)
+        return items
+
+    def value(self) -> Any:
+        left = self._sum()
+        if sign := self._take(*_COMPARISONS):
+            condition = self._apply(_COMPARISONS[sign], left, self._sum())
+            return sp.Piecewise((1, condition), (0, True))
+        return left
+
+    def _sum(self) -> Any:
+        terms = [self._product()]
+        while sign := self._take("+", "-"):
+            terms.append(self._product() if sign == "+" else self._apply(operator.neg, self._product()))
+        return terms[0] if len(terms) == 1 else self._apply(sp.Add, *terms)
+
+    def _product(self) -> Any:
+        result = self._signed()
+        while sign := self._take("*", "/"):
+            result = self._apply(operator.mul if sign == "*" else operator.truediv, result, self._signed())
+        return result
+
+    def _signed(self) -> Any:
+        self._depth += 1
+        limits.NESTING.check(self._depth)
+        if sign := self._take("+", "-"):
+            result = self._apply(operator.neg if sign == "-" else operator.pos, self._signed())
+        else:
+            result = self._atom()
+            if self._take("^", "**"):
+                result = self._apply(_power, result, self._signed())
+        self._depth -= 1
+        return result
+
+    def _atom(self) -> Any:
+        kind, word, _ = self._tokens[self._at]
+        if kind in ("number", "quoted", "name"):
+            self._at += 1
+            if kind != "name":
+                return exact(word.strip("\"'"), "a number")
+            if self._take("("):
+                return self._call(word)
+            return self._apply(operator.pos, _CONSTANTS.get(word.lower(), sp.Symbol(word)))
+        if self._take("("):
+            values = self.separated(self.value, ",", ")")
+            return values[0] if len(values) == 1 else values
+        if self._take("["):
+            return self.separated(self.value, ",", "]")
+        if self._take("{"):
+            return self._dict(self.separated(self._pair, ",", "}"))
+        raise self._error("expected a number, a name or a bracket")
+
+    def _pair(self) -> tuple[Any, Any]:
+        key = self._apply(operator.pos, self.value())
+        self.expect(":")
+        return key, self.value()
+
+    def _dict(self, pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+        if len(dict(pairs)) < len(pairs):
+            raise self._error("a key stands twice")
+        return dict(pairs)
+
+    def _argument(self) -> tuple[str | None, Any]:
+        kind, word, _ = self._tokens[self._at]
+        if kind == "name" and self._tokens[self._at + 1][1] == "=":
+            self._at += 2
+            return word, self.value()
+        return None, self.value()
+
+    def _call(self, name: str) -> Any:
+        kind = None if name.lower() in _FUNCTIONS else catalogue.named(name, catalogue.LAWS, "law or function")
+        given = self.separated(self._argument, ",", ")")
+        arguments = [value for key, value in given if key is None]
+        keywords = self._dict([(key, value) for key, value in given if key is not None])
+        if kind:
+            return catalogue.build(kind, arguments, keywords)
+        if keywords or not arguments or (len(arguments) > 1 and name.lower() not in ("min", "max")):
+            raise self._error(f"{name} takes one argument")
+        return self._apply(_FUNCTIONS[name.lower()], *arguments)
+
+    def _apply(self, function: Callable[..., Any], *operands: Any) -> Any:
+        for operand in operands:
+            if not isinstance(operand, sp.Expr):
+                raise self._error(f"{shown(operand)} cannot be used in arithmetic")
+        try:
+            result = function(*operands)
+        except LimitError:
+            raise
+        except (TypeError, ValueError, OverflowError, ArithmeticError):
+            raise self._error("this operation is undefined for its operands") from None
+        if result.has(sp.nan, sp.zoo, sp.AccumBounds):
+            raise self._error("the result is NaN or divides by zero")
+        _check_size(result)
+        return result
+
+    def _peek(self) -> str:
+        return self._tokens[self._at][1]
+
+    def _take(self, *signs: str) -> str | None:
+        word = self._peek()
+        if word not in signs:
+            return None
+        self._at += bool(word)
+        return word or "end"
+
+    def _error(self, problem: str) -> ParameterError:
+        return ParameterError(
+            f"cannot read {shown(self._text)} at character {self._tokens[self._at][2] + 1}: {problem}"
+        )
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_number and exponent.is_finite:
+        factor = base.as_coeff_Mul()[0]
+        length = max(abs(factor.p), factor.q).bit_length() - 1 if factor.is_Rational else 0
+        limits.NUMBER_DIGITS.check(abs(exponent) * length * 0.3)
+        if not base.is_Rational:
+            limits.EXPONENT.check(abs(exponent))
+    return release(base ** hold(exponent))
+
+
+def _check_size(result: sp.Basic) -> None:
+    """Refuse what sympy would choke on later: huge numbers, and huge powers of symbols."""
+    for node in (result, *result.args):
+        if node.is_Rational:
+            limits.NUMBER_DIGITS.check(max(abs(node.p), node.q).bit_length() * 0.3)
+        elif node.is_Pow and node.exp.is_Rational:
+            limits.EXPONENT.check(abs(node.exp))
+    if isinstance(result, sp.Function | sp.Pow) and result.is_number:
+        with working_precision(64):
+            try:
+                size = abs(log_size(number(result)))
+            except Undecided:
+                return
+        limits.NUMBER_DIGITS.check(size / _LOG_TEN if size == size else float("inf"))

@@ -1,0 +1,96 @@
+"""Models from TOML files and command-line options. The keys are the model's own parameters."""
+
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+
+from symruin.cli import catalogue
+from symruin.cli.expression import parse
+from symruin.data.text_file import decoded, read_bytes
+from symruin.errors import DataError, ParameterError, SymruinError
+from symruin.numerics import limits
+from symruin.numerics.exact import shown
+
+FORMAT_VERSION = 1
+KEYS = list(dict.fromkeys(name for kind in catalogue.MODELS for name in catalogue.parameters(kind)))
+
+_ALTERNATIVES = ({"premium", "loading"}, {"rate", "waits"})
+
+
+def load_model(path: str | None, options: Mapping[str, str]) -> Any:
+    """The model of a file, with `options` added. An option replaces its alternative too: --loading a file's premium."""
+    kind, given = _read(path) if path else (None, {})
+    for key in options:
+        for group in _ALTERNATIVES:
+            given = {k: value for k, value in given.items() if not (key in group and k in group)}
+    given |= {key: _converted(text, f"--{key.replace('_', '-')}") for key, text in options.items()}
+    if isinstance(given.get("first_wait"), sp.Symbol):
+        given["first_wait"] = given["first_wait"].name.lower()
+    return catalogue.build(kind or _inferred(given), [], given)
+
+
+def _read(path: str) -> tuple[type | None, dict[str, Any]]:
+    text = decoded(read_bytes(path, limits.MODEL_FILE), path)
+    try:
+        raw = tomllib.loads(text.replace("\u00a0", " "), parse_float=Decimal)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise DataError(f"{path} is not valid TOML: {error}") from None
+    table = _lowered(raw, path)
+    version = table.pop("version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise DataError(f"{path} has format version {shown(version)}; this symruin reads version {FORMAT_VERSION}")
+    name = table.pop("model", None)
+    for key in table:
+        if key not in KEYS:
+            raise DataError(f"{path}: unknown key {shown(key)}{catalogue.suggestion(key, ['model', *KEYS])}")
+    if not isinstance(name, str | None):
+        raise DataError(f'{path}: model is a name such as "SparreAndersen", and its parameters stand at the top level')
+    kind = None if name is None else catalogue.named(name, catalogue.MODELS, "model")
+    return kind, {key: _converted(value, f"{path}: {key}") for key, value in table.items()}
+
+
+def _lowered(table: Mapping[str, Any], place: str) -> dict[str, Any]:
+    result = {key.strip().lower().replace("-", "_"): value for key, value in table.items()}
+    if len(result) < len(table):
+        raise DataError(f"{place}: two keys differ only in their spelling")
+    return result
+
+
+def _converted(value: Any, place: str) -> Any:
+    try:
+        return _value(value, 0)
+    except SymruinError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def _value(value: Any, depth: int) -> Any:
+    """Strings are expressions. A table with the key `law` is that law; any other is a dict of values."""
+    limits.NESTING.check(depth)
+    if isinstance(value, str):
+        return parse(value)
+    if isinstance(value, list):
+        return [_value(item, depth + 1) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "law" not in map(str.lower, value):
+        keys = [parse(key) for key in value]
+        if not all(isinstance(key, sp.Expr) and key.is_number for key in keys) or len(set(keys)) < len(keys):
+            raise ParameterError('a table needs a key law = "...", or else distinct numbers as its keys')
+        return {key: _value(item, depth + 1) for key, item in zip(keys, value.values(), strict=True)}
+    table = _lowered(value, "a law")
+    kind = catalogue.named(str(table.pop("law")), catalogue.LAWS, "law")
+    return catalogue.build(kind, [], {key: _value(item, depth + 1) for key, item in table.items()})
+
+
+def _inferred(given: Mapping[str, Any]) -> type:
+    """The model with the most required parameters among those whose required parameters are all given."""
+    fitting = [kind for kind in catalogue.MODELS if set(catalogue.required(kind)) <= set(given)]
+    if {"rate", "waits"} <= set(given):
+        raise ParameterError("give either rate (Poisson arrivals) or waits (renewal arrivals), not both")
+    if not fitting:
+        missing = "--waits or --rate" if "claims" in given else "--claims with --waits or --rate, or --model FILE"
+        raise ParameterError(f"the model is incomplete: give {missing}")
+    return max(fitting, key=lambda kind: len(catalogue.required(kind)))

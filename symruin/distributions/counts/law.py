@@ -1,0 +1,177 @@
+"""The base of the laws of counts."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import sympy as sp
+from flint import arb, fmpq
+
+from symruin.errors import ParameterError
+from symruin.numerics.balls import Number, precision
+from symruin.numerics.compiler import number, sign_of
+from symruin.numerics.domains import EXTENDED_REAL, INTEGER, PROBABILITY, Domain
+from symruin.numerics.exact import shown
+from symruin.numerics.functions import compare
+from symruin.numerics.precision import Undecided
+from symruin.numerics.symbolic import release
+from symruin.quantity.parametric import Parametric
+from symruin.quantity.quantity import Quantity, ask
+from symruin.quantity.request import solver_of
+from symruin.quantity.route import ANSWER, Question, Route, Solver, Step, by_formula, known_value, pointwise
+
+UNIT_INTERVAL = Domain("between -1 and 1", sp.S.NegativeOne, sp.S.One, "[]")
+_TIE_BITS = 600
+_MOST_EXACT_TERMS = 5_000
+
+
+def _plan(name: str, law: "CountLaw", *arguments: sp.Expr) -> list[Route]:
+    return law._routes(name, *arguments)
+
+
+def question(name: str, notation: str, **arguments: Domain) -> Question:
+    return Question(name, notation, partial(_plan, name), arguments)
+
+
+class CountLaw(Parametric):
+    """A law on the integers from `_lowest` to `_highest`. A subclass supplies formulas for k within that range."""
+
+    _lowest: sp.Expr = sp.S.Zero
+    _highest: sp.Expr = sp.oo
+    _event = "<>"
+    """How an event is written inside P(...)."""
+
+    def pmf(self, k: object) -> Quantity:
+        """P(N = k)."""
+        return ask(question("pmf", self._probability("N = <k>"), k=INTEGER), self, k)
+
+    def cdf(self, k: object) -> Quantity:
+        """P(N <= k)."""
+        return ask(question("cdf", self._probability(r"N \leq <k>"), k=EXTENDED_REAL), self, k)
+
+    def sf(self, k: object) -> Quantity:
+        """P(N > k), with its digits however small it is."""
+        return ask(question("sf", self._probability("N > <k>"), k=EXTENDED_REAL), self, k)
+
+    def pgf(self, z: object) -> Quantity:
+        """E[z^N], for z between -1 and 1."""
+        return ask(question("pgf", self._expectation("<z>^{N}"), z=UNIT_INTERVAL), self, z)
+
+    def mean(self) -> Quantity:
+        """E[N]; `oo` if it is infinite."""
+        return ask(question("mean", self._expectation("N")), self)
+
+    def variance(self) -> Quantity:
+        """The variance; `oo` if it is infinite."""
+        return ask(question("variance", rf"\mathrm{{Var}}[{self._event.replace('<>', 'N')}]"), self)
+
+    def quantile(self, p: object) -> Quantity:
+        """The least k in the law's range with P(N <= k) >= p."""
+        return ask(question("quantile", "Q(<p>)", p=PROBABILITY), self, p)
+
+    def ratio(self, k: object) -> Quantity:
+        """P(N = k) / P(N = k - 1), for k above the least value of N."""
+        lowest = self._lowest if self._lowest.is_number else sp.S.Zero
+        above = Domain(f"an integer above {lowest}", lowest, integer=True)
+        return ask(question("ratio", r"p(<k>)/p(<k> - 1)", k=above), self, k)
+
+    def _probability(self, event: str) -> str:
+        return rf"\mathrm{{P}}({self._event.replace('<>', event)})"
+
+    def _expectation(self, variable: str) -> str:
+        return rf"\mathrm{{E}}[{self._event.replace('<>', variable)}]"
+
+    def _pmf(self, k: sp.Expr) -> sp.Expr | None:
+        raise NotImplementedError
+
+    def _cdf(self, k: sp.Expr) -> sp.Expr | None:
+        j = sp.Dummy("j", integer=True)
+        term = self._pmf(j)
+        return None if term is None else sp.Sum(term, (j, self._lowest, k))
+
+    def _sf(self, k: sp.Expr) -> sp.Expr | None:
+        below = self._cdf(k)
+        return None if below is None else 1 - below
+
+    def _routes(self, name: str, *arguments: sp.Expr) -> list[Route]:
+        if name == "quantile":
+            rule = [(ANSWER, sp.Function("inverse")(sp.Symbol("F"), *arguments))]
+            step = Step("The distribution function F is searched by bisection.", rule)
+            return [Route("bisection", lambda: [step], solver=pointwise(self._quantile))]
+        if name in ("cdf", "sf") and arguments[0].is_infinite:
+            if (arguments[0] > 0) != (name == "cdf"):
+                return [known_value(0, "This is the limit at infinity.")]
+            return self._total_routes()
+        return self._own_routes(name, *arguments)
+
+    def _total_routes(self) -> list[Route]:
+        return [known_value(1, "The law has total mass 1.")]
+
+    def _own_routes(self, name: str, *arguments: sp.Expr) -> list[Route]:
+        return [by_formula(partial(self._formula, name, *arguments), "The formula follows from the law's definition.")]
+
+    def _formula(self, name: str, *arguments: sp.Expr) -> sp.Expr | None:
+        """The formula `name`, with what holds outside the law's range."""
+        formula: Callable[..., sp.Expr | None] = getattr(self, f"_{name}")
+        if name not in ("pmf", "cdf", "sf"):
+            return formula(*arguments)
+        (k,) = arguments
+        if name == "pmf":
+            cases = [
+                (lambda: formula(k), sp.And(k >= self._lowest, k <= self._highest if self._highest != sp.oo else True))
+            ]
+        else:
+            whole = k if k.is_integer else sp.floor(k)
+            beyond = [(lambda: sp.S(int(name == "cdf")), k >= self._highest)] if self._highest != sp.oo else []
+            cases = [*beyond, (lambda: formula(whole), k >= self._lowest)]
+        values = [(value(), condition) for value, condition in cases if condition != sp.false]
+        outside = self._total() if name == "sf" else sp.S.Zero
+        if outside is None or any(value is None for value, _ in values):
+            return None
+        return sp.Piecewise(*values, (outside, True))
+
+    def _total(self) -> sp.Expr | None:
+        return sp.S.One
+
+    def _solver(self, name: str) -> tuple[Solver, bool]:
+        """The balls of a question with one argument, and whether they are certified."""
+        if name not in self._solvers:
+            k = sp.Dummy("k", integer=True)
+            self._solvers[name] = solver_of(self._routes(name, k)[0], (k,))
+        return self._solvers[name]
+
+    @cached_property
+    def _solvers(self) -> dict[str, tuple[Solver, bool]]:
+        return {}
+
+    def _quantile(self, p: sp.Expr) -> Number:
+        if not self._reaches(p):
+            return arb.pos_inf() if self._highest is sp.oo else number(self._highest)
+        low, high = int(self._lowest) - 1, int(self._lowest)
+        while not self._covers(high, p):
+            low, high = high, min(2 * high + 16, self._highest)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self._covers(middle, p) else (middle, high)
+        return fmpq(int(high))
+
+    def _reaches(self, p: sp.Expr) -> bool:
+        """Whether p is below the law's total mass."""
+        return bool(p != 1)
+
+    def _covers(self, k: int, p: sp.Expr) -> bool:
+        """Whether P(N <= k) >= p. A tie, which balls cannot decide, is decided exactly."""
+        try:
+            return p == 0 or compare(">=", self._solver("cdf")[0]([(sp.Integer(k),)])[0], number(p))
+        except Undecided:
+            if precision() < _TIE_BITS or k > _MOST_EXACT_TERMS:
+                raise
+            terms = [self._formula("pmf", sp.Integer(j)) for j in range(int(self._lowest), k + 1)]
+            if None in terms:
+                raise
+            return sign_of(sp.Add(*map(release, terms)).doit() - p) >= 0
+
+
+def as_count(value: object, name: str) -> CountLaw:
+    if not isinstance(value, CountLaw):
+        raise ParameterError(f"{name} must be a law of counts such as Poisson(1), not {shown(value)}")
+    return value

@@ -1,0 +1,156 @@
+"""Laws with finitely many values."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+import sympy as sp
+from flint import arb, fmpq
+
+from symruin.distributions.sizes.law import GammaTerm, Law, floats
+from symruin.errors import ParameterError
+from symruin.numerics.balls import Number, ball
+from symruin.numerics.compiler import number, sign_of
+from symruin.numerics.domains import NONNEGATIVE, POSITIVE, probabilities
+from symruin.numerics.exact import shown
+from symruin.numerics.functions import power
+from symruin.numerics.symbolic import hold, release
+from symruin.numerics.taylor import Taylor
+from symruin.quantity.parametric import FrozenMapping
+
+_SHORT = 30
+
+
+class Discrete(Law):
+    """A law given as {value: probability}. The values are zero or positive.
+
+    >>> Discrete({1: 0.5, 2: 0.3, 5: 0.2}).mean().expr
+    21/10
+    """
+
+    probabilities: Mapping[sp.Expr, sp.Expr]
+
+    def __init__(self, probabilities: Mapping[object, object]) -> None:
+        self._define(probabilities=_table(probabilities))
+
+    @property
+    def _table(self) -> Mapping[sp.Expr, sp.Expr]:
+        return self.probabilities
+
+    def _substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
+        if type(self) is not Discrete or self._free_symbols.isdisjoint(values):
+            return super()._substituted(values)
+        return type(self)(merged([(release(x, values), release(p, values)) for x, p in self._table.items()]))
+
+    def _expectation(self, function: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+        return sp.Add(*(p * function(x) for x, p in self._table.items()))
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        return sp.S.Zero
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        return self._expectation(lambda value: sp.Piecewise((1, x >= value), (0, True)))
+
+    def _tail_moment(self, n: sp.Expr, x: sp.Expr) -> sp.Expr:
+        return self._expectation(lambda value: sp.Piecewise((value ** hold(n), x < value), (0, True)))
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        exponent = n if n in (1, 2) else hold(n)
+        return self._expectation(lambda value: value**exponent if value != 0 else sp.S(int(n == 0)))
+
+    def _transform(self, s: sp.Expr) -> sp.Expr:
+        return self._expectation(lambda value: sp.exp(-s * value))
+
+    def _converges(self, s: sp.Expr) -> sp.Basic:
+        return sp.true
+
+    @cached_property
+    def _canonical(self) -> Law:
+        atoms = self._atoms()
+        if len(atoms) == 1 and 0 not in atoms:
+            return Deterministic(*atoms)
+        return self if len(atoms) == len(self._table) else Discrete(atoms)
+
+    def _atoms(self) -> dict[sp.Expr, sp.Expr]:
+        return {x: p for x, p in self._table.items() if p is not sp.S.Zero}
+
+    def _gamma_terms(self) -> list[GammaTerm]:
+        return [GammaTerm(p, {}, x) for x, p in self._atoms().items()]
+
+    def _esscher(self, r: sp.Expr) -> Law:
+        if len(self._table) == 1:
+            return self
+        total = self._transform(-r)
+        return Discrete({x: p * sp.exp(r * x) / total for x, p in self._table.items()})
+
+    @property
+    def _numeric_first(self) -> frozenset[str]:
+        return frozenset({"cdf", "sf", "moment", "transform"} if len(self._table) > _SHORT else ())
+
+    def _value(self, name: str, x: sp.Expr) -> Number:
+        if name == "moment":
+            return sum(number(p) * power(number(value), number(x)) for value, p in self._table.items())
+        if name in ("cdf", "sf"):
+            wanted = (p for value, p in self._table.items() if (sign_of(value - x) > 0) == (name == "sf"))
+            return sum(map(number, wanted), fmpq(0))
+        return super()._value(name, x)
+
+    def _taylor(self, s: Number, length: int) -> list[Number]:
+        coefficients = [arb(0)] * length
+        for value, p in self._table.items():
+            x = number(value)
+            term = number(p) * ball(-s * x).exp()
+            for j in range(length):
+                coefficients[j] += term
+                term = term * x / (j + 1)
+        return coefficients
+
+    def _pieces(self) -> dict[sp.Expr, Taylor]:
+        return {x: partial(_constant, p) for x, p in self._atoms().items()}
+
+    def _edge(self) -> arb:
+        return arb.pos_inf()
+
+    def _ringing(self, s: arb, t: arb, nats: float) -> float:
+        return 0.0  # atoms are delays, which are taken out before any inversion
+
+    def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        weights = np.array(floats(*self._table.values()))
+        return generator.choice(floats(*self._table), count, p=weights / weights.sum())
+
+
+class Deterministic(Discrete):
+    """The law of the constant `value`."""
+
+    value: sp.Expr
+
+    def __init__(self, value: object) -> None:
+        self._define(value=POSITIVE(value, "value"))
+
+    @property
+    def _table(self) -> Mapping[sp.Expr, sp.Expr]:
+        return {self.value: sp.S.One}
+
+
+def merged(pairs: list[tuple[sp.Expr, sp.Expr]]) -> dict[sp.Expr, sp.Expr]:
+    """The weights of equal keys, added."""
+    table: dict[sp.Expr, sp.Expr] = {}
+    for key, weight in pairs:
+        table[key] = table[key] + weight if key in table else weight
+    return table
+
+
+def _table(given: object) -> FrozenMapping:
+    if not isinstance(given, Mapping) or not given:
+        raise ParameterError(f"Discrete takes a dict such as {{1: 0.5, 2: 0.5}}, not {shown(given)}")
+    values = [NONNEGATIVE(x, "a value of Discrete") for x in given]
+    table = FrozenMapping(zip(values, probabilities(list(given.values()), "the probabilities"), strict=True))
+    if len(table) < len(values):
+        twice = next(x for i, x in enumerate(values) if x in values[:i])
+        raise ParameterError(f"the value {shown(twice)} stands twice in Discrete")
+    return table
+
+
+def _constant(value: sp.Expr, s: Number, length: int) -> list[Number]:
+    return [ball(number(value)), *[arb(0)] * (length - 1)]

@@ -1,0 +1,236 @@
+"""The base of the laws of sizes and waits.
+
+A law supplies its formulas as methods that start with an underscore. These are the package's own interface to it:
+formulas and solvers call them, users do not.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb
+
+from symruin.distributions.sizes import questions
+from symruin.distributions.sizes.sampling import draw_from_density, generator_and_shape
+from symruin.errors import ParameterError, UndefinedQuantityError
+from symruin.numerics.algebra import Matrix, Vector
+from symruin.numerics.balls import Number, log_size, working_precision
+from symruin.numerics.compiler import Compiled, holds, number, real
+from symruin.numerics.domains import REAL
+from symruin.numerics.exact import shown
+from symruin.numerics.symbolic import hold, release
+from symruin.numerics.taylor import Taylor
+from symruin.quantity.parametric import Parametric
+from symruin.quantity.quantity import Quantity, ask
+
+
+@dataclass(frozen=True)
+class GammaTerm:
+    """One component of a mixture: a fixed delay plus independent gamma variables, given as {rate: shape}."""
+
+    weight: sp.Expr
+    shapes: dict[sp.Expr, sp.Expr]
+    delay: sp.Expr = sp.S.Zero
+
+
+class Law(Parametric):
+    """A probability law on the positive half line."""
+
+    _equilibrium_law: ClassVar[Any]
+    _tilted_law: ClassVar[Any]
+
+    def pdf(self, x: object) -> Quantity:
+        """The density. A law with atoms has none."""
+        return ask(questions.PDF, self, x)
+
+    def cdf(self, x: object) -> Quantity:
+        """P(X <= x)."""
+        return ask(questions.CDF, self, x)
+
+    def sf(self, x: object) -> Quantity:
+        """P(X > x), with its digits however small it is."""
+        return ask(questions.SF, self, x)
+
+    def mean(self) -> Quantity:
+        """E[X]; `oo` if it is infinite."""
+        return ask(questions.MEAN, self)
+
+    def variance(self) -> Quantity:
+        """The variance; `oo` if the second moment is infinite."""
+        return ask(questions.VARIANCE, self)
+
+    def moment(self, n: object) -> Quantity:
+        """E[X^n] for a real n >= 0; `oo` if it is infinite."""
+        return ask(questions.MOMENT, self, n)
+
+    def mgf(self, r: object) -> Quantity:
+        """E[exp(r X)]; `oo` where it diverges."""
+        return ask(questions.MGF, self, r)
+
+    def laplace_transform(self, s: object) -> Quantity:
+        """E[exp(-s X)]; `oo` where it diverges."""
+        return ask(questions.TRANSFORM, self, s)
+
+    def equilibrium(self) -> "Law":
+        """The law with density P(X > x) / E[X]: the first wait of a stationary renewal process."""
+        if self._mean is sp.oo:
+            raise UndefinedQuantityError(f"{self} has an infinite mean, so it has no equilibrium law")
+        return self._equilibrium()
+
+    def esscher(self, r: object) -> "Law":
+        """The law reweighted by exp(r x). It stays in its family where it can."""
+        r = REAL(r, "r")
+        if not (r.free_symbols or self._free_symbols or self._is_finite_at(-r)):
+            raise UndefinedQuantityError(
+                f"the mgf of {self} is infinite at r = {shown(r)}, so it cannot be tilted there"
+            )
+        return self if r == 0 else self._esscher(r)
+
+    def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator | None = None) -> np.ndarray:
+        """Independent draws, as float64."""
+        if self._free_symbols:
+            raise ParameterError(f"{self} cannot be sampled while its parameters are symbols")
+        generator, shape = generator_and_shape(seed, size)
+        return np.asarray(self._draw(generator, math.prod(shape)), dtype=np.float64).reshape(shape)
+
+    # Formulas, for x >= 0 and wherever the transform converges.
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        """The density of the part without atoms."""
+        raise NotImplementedError
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        return 1 - self._sf(x)
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return self._tail_moment(sp.S.Zero, x)
+
+    def _tail_moment(self, n: sp.Expr, x: sp.Expr) -> sp.Expr:
+        """E[X^n; X > x]."""
+        y = sp.Dummy("y", positive=True)
+        return sp.Integral(y ** hold(n) * self._pdf(y), (y, x, sp.oo))
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        return self._tail_moment(n, sp.S.Zero)
+
+    def _variance(self) -> sp.Expr:
+        second = release(self._moment(sp.Integer(2)))
+        if isinstance(second, sp.Piecewise) or second.has(sp.oo):
+            return sp.Piecewise((second - self._mean**2, second < sp.oo), (sp.oo, True))
+        return second - self._mean**2
+
+    def _transform(self, s: sp.Expr) -> sp.Expr:
+        y = sp.Dummy("y", positive=True)
+        return sp.Integral(sp.exp(-s * y) * self._pdf(y), (y, 0, sp.oo))
+
+    def _converges(self, s: sp.Expr) -> sp.Basic:
+        """The condition for E[exp(-s X)] to be finite."""
+        return s >= 0
+
+    @cached_property
+    def _mean(self) -> sp.Expr:
+        return release(self._moment(sp.S.One))
+
+    # What the law is.
+
+    @cached_property
+    def _canonical(self) -> "Law":
+        """The same law in its most special family. Routing looks only at this."""
+        return self
+
+    def _atoms(self) -> dict[sp.Expr, sp.Expr]:
+        return {}
+
+    def _gamma_terms(self) -> list[GammaTerm] | None:
+        return None
+
+    def _phases(self) -> tuple[Vector, Matrix] | None:
+        """An initial vector and a sub-generator, if the law is phase-type."""
+        return None
+
+    @property
+    def _order(self) -> int | None:
+        """The number of phases of `_phases`, found without building them."""
+        return None
+
+    def _equilibrium(self) -> "Law":
+        return self._equilibrium_law(self)
+
+    def _esscher(self, r: sp.Expr) -> "Law":
+        return self._tilted_law(self, r)
+
+    # Numbers, for a law without symbols, at the working precision.
+
+    @property
+    def _numeric_first(self) -> frozenset[str]:
+        """The formulas, by name, whose numbers `_value` gives faster or more safely than compiling them."""
+        return frozenset()
+
+    def _value(self, name: str, x: sp.Expr) -> Number:
+        if name == "transform":
+            return self._taylor(number(x), 1)[0]
+        return Compiled(self._moment(x))() if name == "moment" else self._compiled(name)(number(x))
+
+    @cached_property
+    def _compiled(self) -> Any:
+        x = sp.Dummy("x", real=True)
+        return cache(lambda name: Compiled(getattr(self, f"_{name}")(x), [x]))
+
+    def _taylor(self, s: Number, length: int) -> list[Number]:
+        """E[X^j exp(-s X)] / j! for j below `length`, at a real or complex s."""
+        raise NotImplementedError
+
+    def _moment_series(self, length: int) -> list[Number]:
+        """`_taylor` at s = 0, where coefficients may be infinite."""
+        return [self._value("moment", sp.Integer(j)) / arb.fac_ui(j) for j in range(length)]
+
+    def _pieces(self) -> dict[sp.Expr, Taylor]:
+        """{d: a_d} such that the transform is the sum of exp(-d s) a_d(s), and no a_d hides a delay."""
+        return {sp.S.Zero: self._taylor}
+
+    def _is_finite_at(self, s: sp.Expr) -> bool:
+        return holds(self._converges(s))
+
+    def _edge(self) -> arb:
+        """Where the mgf ends, or a little before; possibly infinite."""
+        return arb(0)
+
+    def _ringing(self, s: arb, t: arb, nats: float) -> float:
+        """The highest frequency above exp(-nats) at time t in a renewal process with these waits, tilted by exp(-s x).
+
+        Nearly equal waits put claims near multiples of their mean. After k waits the harmonic at frequency w has
+        shrunk by |A(s + iw) / A(s)|^k.
+        """
+        with working_precision(96):
+            mass, first, second = self._taylor(s, 3)
+            mean = first / mass
+            variance = 2 * second / mass - mean * mean
+            if not mean * mean > 4 * variance:
+                return 0.0
+            waits = max(float(t / mean), nats / 5)
+            frequency = fundamental = 2 * math.pi / float(mean)
+            while waits * log_size(self._taylor(acb(s, frequency), 1)[0] / mass) > -1.2 * nats:
+                frequency *= 1.2
+        return 0.0 if frequency == fundamental else frequency
+
+    def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        with working_precision(80):
+            mean, second = (arb(self._value("moment", sp.Integer(n))) for n in (1, 2))
+            spread = min(1.0, float((second / mean**2 - 1).sqrt())) if second.is_finite() else 1.0
+            centre = float(mean) if mean.is_finite() else 1.0
+            kinks = [float(real(delay)) for delay in self._pieces() if delay != 0]
+            return draw_from_density(self._compiled("pdf"), centre, spread, kinks, generator, count)
+
+
+def as_law(value: object, name: str) -> Law:
+    if not isinstance(value, Law):
+        raise ParameterError(f"{name} must be a law such as Exponential(1), not {shown(value)}")
+    return value
+
+
+def floats(*parameters: sp.Expr) -> list[float]:
+    with working_precision(80):
+        return [float(real(parameter)) for parameter in parameters]

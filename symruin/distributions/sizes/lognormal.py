@@ -1,0 +1,77 @@
+"""The lognormal law."""
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb
+
+from symruin.distributions.sizes.law import Law, floats
+from symruin.numerics.balls import Number, ball
+from symruin.numerics.compiler import real
+from symruin.numerics.domains import POSITIVE, REAL
+from symruin.numerics.quadrature import power_integrals
+from symruin.numerics.taylor import at_midpoint
+
+
+class LogNormal(Law):
+    """exp(mu + sigma Z), for a standard normal Z.
+
+    >>> LogNormal(0, 1).mean().expr
+    exp(1/2)
+    """
+
+    mu: sp.Expr
+    sigma: sp.Expr
+
+    def __init__(self, mu: object, sigma: object) -> None:
+        self._define(mu=REAL(mu, "mu"), sigma=POSITIVE(sigma, "sigma"))
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        if x == 0:
+            return sp.S.Zero
+        return sp.exp(-((sp.log(x) - self.mu) ** 2) / (2 * self.sigma**2)) / (sp.sqrt(2 * sp.pi) * self.sigma * x)
+
+    def _cdf(self, x: sp.Expr) -> sp.Expr:
+        return sp.erfc((self.mu - sp.log(x)) / (sp.sqrt(2) * self.sigma), evaluate=False) / 2
+
+    def _tail_moment(self, n: sp.Expr, x: sp.Expr) -> sp.Expr:
+        score = (sp.log(x) - self.mu - n * self.sigma**2) / (sp.sqrt(2) * self.sigma)
+        return self._moment(n) * sp.erfc(score, evaluate=False) / 2
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        return sp.exp(n * self.mu + n**2 * self.sigma**2 / 2)
+
+    def _variance(self) -> sp.Expr:
+        return (sp.exp(self.sigma**2) - 1) * sp.exp(2 * self.mu + self.sigma**2)
+
+    @property
+    def _numeric_first(self) -> frozenset[str]:
+        return frozenset({"transform"})
+
+    def _taylor(self, s: Number, length: int) -> list[Number]:
+        return self._moment_series(length) if ball(s).is_zero() else at_midpoint(self._by_quadrature, s, length)
+
+    def _by_quadrature(self, s: Number, length: int) -> list[Number]:
+        """The trapezoid rule in the Gaussian variable, on a horizontal line by the integrand's saddle point.
+
+        The saddle is given by Lambert's W. The line is moved a few widths from it, toward where s X is real, which
+        widens the strip of analyticity and so the step.
+        """
+        mu, sigma = real(self.mu), real(self.sigma)
+
+        def contour(power: int) -> tuple[Number, arb]:
+            w = (s * sigma * sigma * (mu + power * sigma * sigma).exp()).lambertw()
+            spread = (1 / abs(1 + w).sqrt()).mid()
+            centre = power * sigma - w / sigma
+            if isinstance(w, acb):
+                centre -= acb(0, (w.arg() / sigma).mid().min(3 * spread).max(-3 * spread))
+            return centre.mid(), spread
+
+        def integrand(z: Number) -> tuple[Number, Number]:
+            x = (mu + sigma * z).exp()
+            return x, (-s * x - z * z / 2).exp()
+
+        return [value / (2 * arb.pi()).sqrt() for value in power_integrals(integrand, contour, length)]
+
+    def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        mu, sigma = floats(self.mu, self.sigma)
+        return generator.lognormal(mu, sigma, count)

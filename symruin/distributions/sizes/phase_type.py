@@ -1,0 +1,247 @@
+"""Phase-type laws: the time until a Markov chain is absorbed."""
+
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import acb, acb_poly, arb, arb_mat, arb_poly
+
+from symruin.distributions.sizes.gamma import Erlang, in_series
+from symruin.distributions.sizes.law import GammaTerm, Law, floats
+from symruin.distributions.sizes.sub_generator import checked_sub_generator, exit_rates, reachable
+from symruin.errors import ParameterError
+from symruin.numerics import algebra, limits
+from symruin.numerics.algebra import Matrix, Vector, ball_matrix, dot, shifted, solve, transposed
+from symruin.numerics.balls import Number, ball, precision, working_precision
+from symruin.numerics.compiler import number, real
+from symruin.numerics.domains import POSITIVE, probabilities
+from symruin.numerics.partial_fractions import exponential_sum
+from symruin.numerics.symbolic import is_zero
+from symruin.numerics.taylor import at_midpoint, of_polynomial, quotient
+
+_S = sp.Dummy("s")
+
+
+class PhaseType(Law):
+    """The survival function is initial * exp(generator x) * 1, where `generator` is the transient part of the chain's.
+
+    >>> x = sp.Symbol("x", positive=True)
+    >>> PhaseType([1, 0], [[-1, 1], [0, -3]]).sf(x).expr
+    3*exp(-x)/2 - exp(-3*x)/2
+    """
+
+    def __init__(self, initial: object, generator: object) -> None:
+        weights, matrix = probabilities(initial, "initial"), checked_sub_generator(generator, "generator")
+        if len(weights) != len(matrix):
+            raise ParameterError(f"initial has {len(weights)} entries, but generator has {len(matrix)} rows")
+        self._define(initial=weights, generator=matrix)
+
+    @property
+    def initial(self) -> sp.ImmutableMatrix:
+        """The initial probabilities, as a row."""
+        return sp.ImmutableMatrix([self._given[0]])
+
+    @property
+    def generator(self) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix(self._given[1])
+
+    @property
+    def _given(self) -> tuple[Vector, Matrix]:
+        return self._arguments["initial"], self._arguments["generator"]
+
+    @cached_property
+    def _trimmed(self) -> tuple[Vector, Matrix]:
+        """The representation without the phases that are never visited."""
+        initial, generator = self._given
+        kept = reachable(generator, [i for i, p in enumerate(initial) if p is not sp.S.Zero])
+        if len(kept) == len(initial):
+            return initial, generator
+        return [initial[i] for i in kept], [[generator[i][j] for j in kept] for i in kept]
+
+    def _phases(self) -> tuple[Vector, Matrix]:
+        return self._trimmed
+
+    @property
+    def _order(self) -> int:
+        return len(self._trimmed[0])
+
+    @cached_property
+    def _polynomials(self) -> tuple[sp.Poly, sp.Poly]:
+        """The transform's numerator and denominator in lowest terms, from det(s - T - t alpha) = q(s) - p(s)."""
+        initial, generator = self._trimmed
+        exits = exit_rates(generator)
+        restarted = [
+            [x + t * p for x, p in zip(row, initial, strict=True)] for row, t in zip(generator, exits, strict=True)
+        ]
+        bottom = algebra.characteristic(generator, _S)
+        return (bottom - algebra.characteristic(restarted, _S)).cancel(bottom, include=True)
+
+    def _transform(self, s: sp.Expr) -> sp.Expr:
+        top, bottom = self._polynomials
+        return sp.factor(top.as_expr() / bottom.as_expr()).xreplace({_S: s})
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        return exponential_sum(self._transform(_S), _S, x)
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return exponential_sum((1 - self._transform(_S)) / _S, _S, x)
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        if not n.is_Integer:
+            return super()._moment(n)
+        limits.MOMENT_ORDER.check(n)
+        initial, generator = self._trimmed
+        vector = [sp.S.One] * len(initial)
+        for _ in range(n):
+            vector = solve(shifted(generator, sp.S.Zero), vector)
+        return sp.factorial(n) * dot(initial, vector)
+
+    def _converges(self, s: sp.Expr) -> sp.Basic:
+        """s - T must be an M-matrix: all its leading minors are positive."""
+        if s.is_nonnegative:
+            return sp.true
+        generator = self._trimmed[1]
+        if all(x == 0 for i, row in enumerate(generator) for x in row[:i]):
+            return s > -sp.Min(*(-row[i] for i, row in enumerate(generator)))
+        corners = ([row[:n] for row in generator[:n]] for n in range(1, self._order + 1))
+        return sp.And(*(algebra.characteristic(corner, _S).as_expr(s) > 0 for corner in corners))
+
+    @cached_property
+    def _canonical(self) -> Law:
+        """A transform with a constant numerator and rational poles is that of a sum of exponential variables."""
+        if self._order > 8 and not algebra.is_rational([self._trimmed[0], *self._trimmed[1]]):
+            return self
+        top, bottom = self._polynomials
+        factors = bottom.factor_list()[1] if top.degree() == 0 else []
+        if not factors or any(factor.degree() > 1 for factor, _ in factors):
+            return self
+        rates = [factor.nth(0) / factor.nth(1) for factor, power in factors for _ in range(power)]
+        return HypoExponential(rates)._canonical
+
+    def _equilibrium(self) -> Law:
+        initial, generator = self._trimmed
+        occupation = solve(transposed(shifted(generator, sp.S.Zero)), initial)
+        return PhaseType([time / self._mean for time in occupation], generator)
+
+    def _esscher(self, r: sp.Expr) -> Law:
+        initial, generator = self._trimmed
+        if any(x.is_number and not x.is_Rational for x in (r, *initial, *(x for row in generator for x in row))):
+            return super()._esscher(r)
+        h = solve(shifted(generator, -r), exit_rates(generator))
+        rows = [[x + r if i == j else x * h[j] / h[i] for j, x in enumerate(row)] for i, row in enumerate(generator)]
+        return PhaseType([p * x / dot(initial, h) for p, x in zip(initial, h, strict=True)], rows)
+
+    @property
+    def _numeric_first(self) -> frozenset[str]:
+        return frozenset({"pdf", "cdf", "sf", "transform"})
+
+    def _value(self, name: str, x: sp.Expr) -> Number:
+        if name not in ("pdf", "cdf", "sf"):
+            return super()._value(name, x)
+        initial, generator, exits = self._balls(precision())
+        occupation = initial * (generator * real(x)).exp()
+        if name == "pdf":
+            return (occupation * exits)[0, 0]
+        return sum(occupation.entries()) if name == "sf" else 1 - sum(occupation.entries())
+
+    @cached_property
+    def _balls(self) -> Any:
+        """By precision: the initial row, the generator and the column of exit rates."""
+        initial, generator = self._trimmed
+        exits = [[t] for t in exit_rates(generator)]
+        return cache(lambda bits: (ball_matrix([initial]), ball_matrix(generator), ball_matrix(exits)))
+
+    @cached_property
+    def _ball_polynomials(self) -> Any:
+        def at(bits: int, kind: type) -> list[Any]:
+            if algebra.is_rational([self._trimmed[0], *self._trimmed[1]]):
+                return [kind([number(c) for c in p.all_coeffs()[::-1]]) for p in self._polynomials]
+            initial, generator, exits = self._balls(bits)
+            bottom = generator.charpoly()
+            return [kind(bottom - (generator + exits * initial).charpoly()), kind(bottom)]
+
+        return cache(at)
+
+    def _taylor(self, s: Number, length: int) -> list[Number]:
+        def series(s: Number, length: int) -> list[Number]:
+            top, bottom = self._ball_polynomials(precision(), acb_poly if isinstance(s, acb) else arb_poly)
+            return quotient(of_polynomial(top, s, length), of_polynomial(bottom, s, length), length)
+
+        return at_midpoint(series, s, length)
+
+    def _is_finite_at(self, s: sp.Expr) -> bool:
+        """s - T is an M-matrix exactly if it maps a positive vector to a positive one."""
+        generator = self._trimmed[1]
+        if s.is_nonnegative or not algebra.is_rational([[s], *generator]):
+            return super()._is_finite_at(s)
+        try:
+            return all(x > 0 for x in solve(shifted(generator, s), [sp.S.One] * self._order))
+        except ZeroDivisionError:
+            return False
+
+    def _edge(self) -> arb:
+        with working_precision(256):
+            generator = self._balls(256)[1]
+            size = self._order
+            identity, ones = arb_mat(size, size, 1), arb_mat(size, 1, [1] * size)
+            low, high = arb(0), min((-generator[i, i]).lower() for i in range(size))
+            while high - low > high * 2.0**-60:
+                middle = ((low + high) / 2).mid()
+                times = (-generator - identity * middle).solve(ones, nonstop=True)
+                low, high = (middle, high) if all(x > 0 for x in times.entries()) else (low, middle)
+        return low
+
+    def _ringing(self, s: arb, t: arb, nats: float) -> float:
+        """The eigenvalues of a generator of order n have |Im| <= |Re| n/pi (Dmitriev and Dynkin, 1946)."""
+        fastest = max(floats(*(-row[i] for i, row in enumerate(self._trimmed[1]))))
+        return 0.0 if self._order <= 4 else min(fastest + abs(float(s)), nats * self._order / (3 * float(t)))
+
+    def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        initial, matrix = self._trimmed
+        rates = np.array([floats(*row, t) for row, t in zip(matrix, exit_rates(matrix), strict=True)])
+        leaving = -rates.diagonal().copy()
+        np.fill_diagonal(rates, 0)
+        thresholds = np.cumsum(rates / leaving[:, None], axis=1)[:, :-1]
+        weights = np.array(floats(*initial))
+        phase = generator.choice(self._order, count, p=weights / weights.sum())
+        times, running = np.zeros(count), np.arange(count)
+        while running.size:
+            times[running] += generator.exponential(size=running.size) / leaving[phase]
+            phase = (generator.random(running.size)[:, None] >= thresholds[phase]).sum(axis=1)
+            running, phase = running[phase < self._order], phase[phase < self._order]
+        return times
+
+
+class HypoExponential(PhaseType):
+    """The sum of independent exponential variables with these `rates`, which may repeat."""
+
+    rates: tuple[sp.Expr, ...]
+
+    def __init__(self, rates: object) -> None:
+        self._define(rates=POSITIVE.vector(rates, "rates"))
+        limits.PHASES.check(len(self.rates))
+
+    @cached_property
+    def _given(self) -> tuple[Vector, Matrix]:
+        return in_series(self.rates)
+
+    def _transform(self, s: sp.Expr) -> sp.Expr:
+        return sp.Mul(*(rate / (rate + s) for rate in self.rates))
+
+    def _variance(self) -> sp.Expr:
+        return sp.Add(*(1 / rate**2 for rate in self.rates))
+
+    @cached_property
+    def _canonical(self) -> Law:
+        equal = all(is_zero(rate - self.rates[0]) for rate in self.rates)
+        return Erlang(len(self.rates), self.rates[0])._canonical if equal else self
+
+    def _gamma_terms(self) -> list[GammaTerm]:
+        return [GammaTerm(sp.S.One, {rate: sp.Integer(self.rates.count(rate)) for rate in self.rates})]
+
+    def _esscher(self, r: sp.Expr) -> Law:
+        return HypoExponential([rate - r for rate in self.rates])
+
+    def _ringing(self, s: arb, t: arb, nats: float) -> float:
+        return Law._ringing(self, ball(s), t, nats)

@@ -1,0 +1,45 @@
+"""Random draws for laws that have no sampler of their own."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from flint import arb
+
+from symruin.errors import ParameterError
+from symruin.numerics.balls import Number, ball
+from symruin.numerics.domains import NONNEGATIVE_INTEGER, whole_number
+from symruin.numerics.exact import shown
+
+_CELLS = 16_000
+_LOG_RANGE = 600
+
+
+def generator_and_shape(seed: object, size: object) -> tuple[np.random.Generator, tuple[int, ...]]:
+    shape = tuple(whole_number(n, "size", NONNEGATIVE_INTEGER) for n in (size if isinstance(size, tuple) else (size,)))
+    if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
+        return np.random.default_rng(seed), shape
+    if isinstance(seed, int | np.integer) and seed >= 0:
+        return np.random.default_rng(seed), shape
+    raise ParameterError(f"seed must be an integer, zero or positive, or a numpy Generator, not {shown(seed)}")
+
+
+def draw_from_density(
+    density: Callable[[arb], Number],
+    centre: float,
+    spread: float,
+    kinks: Sequence[float],
+    generator: np.random.Generator,
+    count: int,
+) -> np.ndarray:
+    """Invert a tabulated distribution function.
+
+    The cells are in log x: fine near `centre`, in units of the relative `spread`, and wider away from it. Each has its
+    midpoint's density, which leaves an error near 1e-6 in the distribution function.
+    """
+    reach = math.asinh(_LOG_RANGE / spread)
+    edges = np.union1d(math.log(centre) + spread * np.sinh(np.linspace(-reach, reach, _CELLS)), np.log(kinks))
+    middles = (arb(float(y)).exp().mid() for y in (edges[1:] + edges[:-1]) / 2)
+    masses = np.array([float(ball(density(x)) * x) for x in middles]) * np.diff(edges)
+    cumulative = np.concatenate([[0], np.cumsum(np.maximum(np.nan_to_num(masses), 0))])
+    return np.exp(np.interp(generator.random(count) * cumulative[-1], cumulative, edges))

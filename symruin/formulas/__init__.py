@@ -1,0 +1,1 @@
+"""Exact results in sympy, one file each. Their numbers come from compiling them."""

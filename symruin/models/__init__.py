@@ -1,0 +1,1 @@
+"""Risk models: their parameters, their questions, and which route answers what."""

@@ -1,0 +1,80 @@
+"""Exact linear algebra and roots: FLINT for rationals, sympy for symbols."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from flint import arb, arb_mat, fmpq_mat, fmpq_poly
+
+from symruin.numerics.balls import from_rational, rational, working_precision
+from symruin.numerics.compiler import number
+
+Vector = Sequence[sp.Expr]
+Matrix = Sequence[Vector]
+
+
+def is_rational(matrix: Matrix) -> bool:
+    return all(x.is_Rational for row in matrix for x in row)
+
+
+def rational_matrix(matrix: Matrix) -> fmpq_mat:
+    return fmpq_mat([[rational(x) for x in row] for row in matrix])
+
+
+def ball_matrix(matrix: Matrix) -> arb_mat:
+    return arb_mat([[number(x) for x in row] for row in matrix])
+
+
+def transposed(matrix: Matrix) -> list[Vector]:
+    return list(zip(*matrix, strict=True))
+
+
+def shifted(matrix: Matrix, s: sp.Expr) -> list[Vector]:
+    """s I - matrix."""
+    return [[s - x if i == j else -x for j, x in enumerate(row)] for i, row in enumerate(matrix)]
+
+
+def dot(a: Vector, b: Vector) -> sp.Expr:
+    return sp.Add(*(x * y for x, y in zip(a, b, strict=True)))
+
+
+def solve(matrix: Matrix, vector: Vector) -> list[sp.Expr]:
+    if is_rational([*matrix, vector]):
+        return list(map(from_rational, rational_matrix(matrix).solve(rational_matrix([vector]).transpose()).entries()))
+    return [sp.factor(x) for x in sp.Matrix(matrix).LUsolve(sp.Matrix(vector))]
+
+
+def characteristic(matrix: Matrix, s: sp.Symbol) -> sp.Poly:
+    """det(s I - matrix)."""
+    if is_rational(matrix):
+        return to_sympy(rational_matrix(matrix).charpoly(), s)
+    return sp.Poly(sp.Matrix(matrix).charpoly().all_coeffs(), s)
+
+
+def to_sympy(polynomial: fmpq_poly, x: sp.Symbol) -> sp.Poly:
+    return sp.Poly([from_rational(c) for c in polynomial.coeffs()[::-1]], x, domain=sp.QQ)
+
+
+def to_flint(polynomial: sp.Poly) -> fmpq_poly:
+    return fmpq_poly([rational(c) for c in polynomial.all_coeffs()[::-1]])
+
+
+def real_roots(polynomial: fmpq_poly) -> list[tuple[arb, sp.Expr]]:
+    """The distinct real roots in increasing order, each as a ball and exactly: rational, radical or `CRootOf`."""
+    roots = []
+    with working_precision(256):
+        for factor, _ in polynomial.factor()[1]:
+            balls = sorted((r.real for r, _ in factor.complex_roots() if r.imag.is_zero()), key=lambda r: r.mid())
+            roots += [(root, indexed_root(factor, i)) for i, root in enumerate(balls)]
+    return sorted(roots, key=lambda pair: pair[0].mid())
+
+
+def indexed_root(factor: fmpq_poly, index: int) -> sp.Expr:
+    """A root of an irreducible polynomial, in sympy's order: the real roots first, increasing."""
+    c = [from_rational(x / factor.leading_coefficient()) for x in factor.coeffs()]
+    if factor.degree() == 1:
+        return -c[0]
+    if factor.degree() == 2:
+        return -c[1] / 2 + (2 * index - 1) * sp.sqrt(c[1] ** 2 / 4 - c[0])
+    integers = [int(x) for x in (factor / factor.leading_coefficient()).numer().coeffs()[::-1]]
+    # The public constructor would factor and isolate again, which takes minutes at degrees that FLINT does at once.
+    return sp.CRootOf._new(sp.PurePoly(integers, sp.Symbol("x")), index)

@@ -1,0 +1,31 @@
+"""The stated limits of size. Past one of them comes a quick `LimitError`; docs/accuracy.md lists them."""
+
+from dataclasses import dataclass
+
+from symruin.errors import LimitError
+
+
+@dataclass(frozen=True)
+class Limit:
+    what: str
+    most: int
+
+    def check(self, size: float, advice: str = "") -> None:
+        if size > self.most:
+            shown = f"{size:,.0f}" if size < 10**15 else "more than 10^15"
+            raise LimitError(f"{self.what}: {shown} is past the limit of {self.most:,}" + (advice and f"; {advice}"))
+
+
+DIGITS = Limit("digits", 100_000)
+GRID = Limit("points in a grid", 2_000_000)
+NUMBER_DIGITS = Limit("decimal places in one number", 100_000)
+TEXT_LENGTH = Limit("characters in an expression", 200_000)
+NESTING = Limit("depth of nesting in an expression", 50)
+PHASES = Limit("phases in a matrix", 500)
+MOMENT_ORDER = Limit("order of a moment", 200)
+SERIES_LENGTH = Limit("coefficients of a power series", 200_000)
+SUM_TERMS = Limit("terms of a finite sum", 2_000_000)
+KINKS = Limit("kinks before the horizon", 400)
+CLAIM_COUNT = Limit("number of claims in a series", 20_000)
+EXPONENT = Limit("exponent of a symbol in a typed expression", 1_000)
+MODEL_FILE = Limit("bytes in a model file", 20_000_000)

@@ -1,0 +1,180 @@
+"""Integrals to the working precision, relative to the integral of the absolute value."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from itertools import chain, count, pairwise
+
+from flint import arb
+
+from symruin.errors import PrecisionError
+from symruin.numerics.balls import Number, ball, epsilon, is_infinite, precision, size, widened, working_precision
+from symruin.numerics.precision import Undecided
+
+Integrand = Callable[[arb], Number]
+
+_MOST_PANELS = 20_000
+_MOST_POINTS = 400_000
+_OCTAVES = 64
+_SHARED = 4
+
+
+def trapezoid(values: Callable[[arb], Sequence[Number]], step: float = 0.5) -> list[Number]:
+    """Integrals over the real line of analytic functions that peak near 0 and fall quickly on both sides.
+
+    The step is halved until the sums settle. The rule's error then squares with each halving, so a level is accepted
+    when it differs from the one before by well under the square root of the tolerance.
+    """
+    h = arb(step).mid()
+    sums = list(map(ball, values(arb(0))))
+    masses = [size(x) for x in sums]
+    reach = {}
+    for side in (1, -1):
+        quiet = 0
+        for k in count(1):
+            row = values(side * k * h)
+            sums = [s + x for s, x in zip(sums, row, strict=True)]
+            masses = [m + size(x) for m, x in zip(masses, row, strict=True)]
+            if not all(s.is_finite() for s in sums):
+                return sums
+            quiet = quiet + 1 if all(size(x) <= size(m * epsilon()) for m, x in zip(masses, row, strict=True)) else 0
+            if quiet == 2 or k > _MOST_POINTS:
+                break
+        reach[side] = k - 1
+    tolerance = arb(2) ** -(precision() * 5 // 8 + 4)
+    left, intervals = -reach[-1] * h, reach[1] + reach[-1]
+    while intervals < _MOST_POINTS:
+        columns = zip(*(values(left + (k + 0.5) * h) for k in range(intervals)), strict=True)
+        between = [sum(column) for column in columns]
+        changes = [size((s - b).mid()) for s, b in zip(sums, between, strict=True)]
+        sums = [s + b for s, b in zip(sums, between, strict=True)]
+        h, intervals = h / 2, 2 * intervals
+        if not all(s.is_finite() for s in sums):
+            return sums
+        if all(change <= size(s * tolerance) + 4 * s.rad() for change, s in zip(changes, sums, strict=True)):
+            return [widened(s * h, size(s * h) * epsilon()) for s in sums]
+    raise PrecisionError("an integral did not converge")
+
+
+def power_integrals(
+    integrand: Callable[[Number], tuple[Number, Number]],
+    contour: Callable[[int], tuple[Number, arb]],
+    length: int,
+    *,
+    long_left_tail: bool = False,
+) -> list[Number]:
+    """The integrals of x(y)^j f(y) / j! along a horizontal line, for j below `length`; `integrand` gives x and f.
+
+    `contour(j)` gives the place and width of the peak for that power. A few successive powers share their points.
+    """
+
+    def values(first: int, centre: Number, spread: arb, v: arb) -> list[Number]:
+        stretch = (-v - 3).exp() if long_left_tail else 0
+        x, f = integrand(centre + spread * (v - stretch))
+        row = [f * spread * (1 + stretch) * x**first]
+        for _ in range(first + 1, min(first + _SHARED, length)):
+            row.append(row[-1] * x)
+        return row
+
+    rows = (trapezoid(partial(values, first, *contour(first)), 0.75) for first in range(0, length, _SHARED))
+    return [value / arb.fac_ui(j) for j, value in enumerate(chain.from_iterable(rows))]
+
+
+def integral(f: Integrand, lower: arb, upper: arb) -> Number:
+    """The integral of f, which may be singular at an end. An end may be infinite.
+
+    Sampling alone misses narrow peaks. So f is also evaluated on whole intervals, as balls, and an interval is split
+    until its samples account for that enclosure.
+    """
+    if is_infinite(lower) and is_infinite(upper):
+        return integral(f, lower, arb(0)) + integral(f, arb(0), upper)
+    if is_infinite(lower):
+        return integral(lambda x: f(-x), -upper, -lower)
+    if is_infinite(upper):
+        outer = lower + 1
+        return integral(f, lower, outer) + integral(lambda y: f(lower + 1 / y) / (y * y), arb(0), arb(1))
+    half = (upper - lower) / 2
+    if half.is_zero():
+        return arb(0)
+    return half * (_from_end(lambda y: f(lower + half * y)) + _from_end(lambda y: f(upper - half * y)))
+
+
+def gauss(f: Integrand, edges: Sequence[arb]) -> Number:
+    """The integral of f, analytic between successive `edges`, by Gauss-Legendre rules on panels split as needed."""
+    degree = 8 + precision() // 5
+    panels = [(a, b, *_rule(f, a, b, degree * 3 // 4)) for a, b in pairwise(edges)]
+    tolerance = size(sum(mass for *_, mass in panels) * epsilon())
+    total = arb(0)
+    for _ in range(_MOST_PANELS):
+        if not panels:
+            return widened(total, tolerance)
+        a, b, rough, mass = panels.pop()
+        fine = rough if mass < tolerance else _rule(f, a, b, degree)[0]
+        if not fine.is_finite():
+            return fine
+        if size((fine - rough).mid()) <= tolerance + 4 * (fine.rad() + rough.rad()):
+            total += fine
+        else:
+            middle = ((a + b) / 2).mid()
+            panels += [(x, y, *_rule(f, x, y, degree * 3 // 4)) for x, y in ((a, middle), (middle, b))]
+    raise PrecisionError("an integral did not converge")
+
+
+def _from_end(f: Integrand) -> Number:
+    """The integral over (0, 1], with a possible singularity at 0."""
+    edges = _resolved_edges(f)
+
+    def near_end(v: arb) -> list[Number]:
+        stretch = v.exp()
+        y = edges[0] * (-stretch * (-1 / stretch).exp()).exp()
+        return [ball(f(y)) * y * (-1 / stretch).exp() * (stretch + 1)]
+
+    with working_precision(precision() + _OCTAVES):
+        (end,) = trapezoid(near_end)
+    return end + gauss(f, edges)
+
+
+def _resolved_edges(f: Integrand) -> list[arb]:
+    """Edges of panels, from near 0 up to 1, on each of which f nowhere far exceeds its samples."""
+
+    def enclosure(a: arb, b: arb) -> arb:
+        try:
+            value = ball(f(a.union(b)))
+        except (Undecided, PrecisionError):
+            return arb.pos_inf()
+        return size(value) if value.is_finite() else arb.pos_inf()
+
+    def sampled(a: arb, b: arb) -> arb:
+        return max(size(f(a + (b - a) * k / 4)) for k in (1, 2, 3))
+
+    start = next(
+        (k for k in range(_OCTAVES) if enclosure(arb(0), arb(2) ** -k) <= 8 * sampled(arb(0), arb(2) ** -k)), None
+    )
+    octaves = _OCTAVES if start is None else start + 1
+    pending = [(arb(2) ** -(k + 1), arb(2) ** -k) for k in range(octaves)]
+    edges, seen = [arb(1)], arb(0)
+    while pending:
+        samples = [sampled(a, b) for a, b in pending]
+        seen = max(seen, *(size(x * (b - a)) for x, (a, b) in zip(samples, pending, strict=True)))
+        split = []
+        for (a, b), sample in zip(pending, samples, strict=True):
+            bound = enclosure(a, b)
+            if bound <= 64 * sample or bound * (b - a) < seen * epsilon() or b - a < b * 2.0**-_OCTAVES:
+                edges.append(a)
+            else:
+                split += [(a, (a + b) / 2), ((a + b) / 2, b)]
+        pending = split
+        if len(edges) + len(pending) > _MOST_PANELS:
+            raise PrecisionError("could not rule out a narrow peak in an integrand")
+    return sorted(edges)
+
+
+def _rule(f: Integrand, a: arb, b: arb, degree: int) -> tuple[Number, arb]:
+    centre, half = (a + b) / 2, (b - a) / 2
+    terms = [weight * f(centre + half * node) for node, weight in _legendre(degree, precision())]
+    return half * sum(terms), size(half * sum(map(size, terms)))
+
+
+@lru_cache(maxsize=16)
+def _legendre(degree: int, bits: int) -> list[tuple[arb, arb]]:
+    with working_precision(bits):
+        return [arb.legendre_p_root(degree, k, weight=True) for k in range(degree)]

@@ -1,0 +1,58 @@
+"""Taylor coefficients of transforms, at real or complex points.
+
+Throughout, the coefficients of A at s are those of A(s - w) in w. For the transform of a positive variable X they are
+E[X^j exp(-s X)] / j!, which are positive for real s.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from symruin.numerics.balls import Number, ball, precision, size, widened, working_precision
+
+Taylor = Callable[[Number, int], list[Number]]
+
+
+def at_midpoint(taylor: Taylor, s: Number, length: int) -> list[Number]:
+    """`taylor(s, length)` for a method that cancels or inflates radii.
+
+    It runs at the exact midpoint of s, with as much extra precision as it turns out to need. The radius of s is then
+    carried over to first order.
+    """
+    s, bits = ball(s), precision()
+    extra = 16
+    while True:
+        with working_precision(bits + extra):
+            values = taylor(s.mid(), length + (not s.is_exact()))
+        missing = max(bits - min(x.rel_accuracy_bits(), bits) if x.is_finite() else bits for x in map(ball, values))
+        if missing <= 8 or extra > 8 * (bits + length) + 2_000:
+            break
+        extra = max(2 * extra, extra + missing + 8) if missing < bits else 2 * extra + bits // 2
+    if s.is_exact():
+        return values
+    return [widened(ball(values[j]), 2 * (j + 1) * size(values[j + 1]) * s.rad()) for j in range(length)]
+
+
+def of_polynomial(polynomial: Any, s: Number, length: int) -> list[Number]:
+    """The coefficients of a FLINT polynomial, without the zeros beyond its degree."""
+    coefficients, scale = [], 1
+    for j in range(min(length, polynomial.degree() + 1)):
+        coefficients.append(polynomial(s) / scale)
+        polynomial, scale = polynomial.derivative(), -scale * (j + 1)
+    return coefficients
+
+
+def quotient(top: Sequence[Number], bottom: Sequence[Number], length: int) -> list[Number]:
+    """The series of top/bottom, for a short `bottom`."""
+    result: list[Number] = []
+    for j in range(length):
+        known = sum(bottom[i] * result[j - i] for i in range(1, min(j, len(bottom) - 1) + 1))
+        result.append(((top[j] if j < len(top) else 0) - known) / bottom[0])
+    return result
+
+
+def combination(terms: Sequence[tuple[Number, Sequence[Number]]]) -> list[Number]:
+    """The sum of weight * series."""
+    return [
+        sum(w * x for (w, _), x in zip(terms, column, strict=True))
+        for column in zip(*(t for _, t in terms), strict=True)
+    ]

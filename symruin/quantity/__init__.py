@@ -1,0 +1,1 @@
+"""`Quantity`, what every question returns, with its tables, LaTeX, explanations and plots."""

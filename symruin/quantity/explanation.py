@@ -1,0 +1,74 @@
+"""The route to a quantity, step by step, as text or LaTeX."""
+
+import textwrap
+from collections.abc import Sequence
+from functools import partial
+
+import sympy as sp
+
+from symruin.numerics.symbolic import release
+from symruin.quantity.layout import named_parts, typeset
+from symruin.quantity.printer import Printer, escaped
+from symruin.quantity.request import Request
+from symruin.quantity.route import ANSWER, Step
+from symruin.quantity.text import plain_text
+
+_CERTIFIED = "The digits are proved by ball arithmetic: the precision is raised until the enclosure is narrow enough."
+_AGREED = (
+    "Rounding is tracked by ball arithmetic, and the digits stand once two runs agree that differ in working "
+    "precision and in every truncation parameter."
+)
+
+
+def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
+    """The steps of the route that gives the numbers, the closed form if there is one, and the check of the digits."""
+    routes = request.routes()
+    route = request.chosen(routes)
+    steps = list(route.steps())
+    if formula is not None:
+        source = next(r for r in routes if r.formula and r.formula() is not None)
+        if source is not route:
+            steps += [step for step in source.steps() if step not in steps]
+        use = "The numbers come from this expression." if route.solver is None else ""
+        steps.append(Step(f"The result in closed form. {use}".strip(), [(ANSWER, formula)]))
+    check = _CERTIFIED if request.numeric_route()[1] else _AGREED
+    others = [repr(name) for name in dict.fromkeys(r.method for r in routes) if name and name != route.method]
+    method = f"The method is {route.method!r}" + (f"; also available: {', '.join(others)}. " if others else ". ")
+    return [*steps, Step((method if route.method else "") + check)]
+
+
+class Explanation:
+    """What `Quantity.explain` returns. It prints as text."""
+
+    def __init__(self, heading: str, notation: str, subject: str, steps: Sequence[Step], printer: Printer) -> None:
+        self._heading, self._notation, self._subject = heading, notation, subject
+        self._steps, self._printer = steps, printer
+
+    def __repr__(self) -> str:
+        lines = [textwrap.fill(f"{self._heading} for {self._subject}", 100, subsequent_indent="  "), ""]
+        plain = partial(plain_text, name_of=self._printer.name_of)
+        for number, step in enumerate(self._steps, 1):
+            lines.append(textwrap.fill(f"{number}. {_sentence(step)}", 100, subsequent_indent="   "))
+            equations = _equations(step)
+            equations += [(part, part.body) for part in named_parts([right for _, right in equations])]
+            for left, right in equations:
+                lines.append(f"     {self._heading if left == ANSWER else plain(left)} = {plain(right)}")
+        return "\n".join(lines)
+
+    def latex(self) -> str:
+        """Paragraphs with displayed formulas, for LaTeX's text mode, with amsmath."""
+        lines = [rf"{{\raggedright\noindent ${self._notation}$ for \texttt{{{escaped(self._subject)}}}.\par}}", ""]
+        for number, step in enumerate(self._steps, 1):
+            lines.append(rf"\medskip\noindent\textbf{{{number}.}} {escaped(_sentence(step))}")
+            for left, right in _equations(step):
+                lines += [r"\[", typeset([(self._notation if left == ANSWER else left, right)], self._printer), r"\]"]
+            lines.append("")
+        return "\n".join(lines)
+
+
+def _sentence(step: Step) -> str:
+    return f"{step.text} [{step.source}]" if step.source else step.text
+
+
+def _equations(step: Step) -> list[tuple[sp.Expr, sp.Expr]]:
+    return [(left, release(right, keep_names=True)) for left, right in step.equations]

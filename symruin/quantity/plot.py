@@ -1,0 +1,58 @@
+"""Plots of tables, with matplotlib."""
+
+import importlib
+import math
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from symruin.errors import ParameterError, UnsupportedModelError
+from symruin.quantity.printer import Printer, symbol_latex
+from symruin.quantity.table import Table
+
+_MOST_CURVES = 24
+
+
+def new_figure() -> Any:
+    """A figure for a file; it needs no display."""
+    return _matplotlib("figure").Figure(layout="constrained")
+
+
+def new_axes() -> Any:
+    """Axes that pyplot and notebooks show."""
+    return _matplotlib("pyplot").subplots(layout="constrained")[1]
+
+
+def _matplotlib(module: str) -> Any:
+    try:
+        return importlib.import_module(f"matplotlib.{module}")
+    except ImportError:
+        raise UnsupportedModelError(
+            "plots need matplotlib: pip install matplotlib, or symruin's extra 'plot'"
+        ) from None
+
+
+def draw(tabulate: Callable[[], Table], *, log: bool, ax: Any) -> Any:
+    """Draw a table against its longest axis. The table is computed only once matplotlib is known to be there."""
+    ax = ax or new_axes()
+    table = tabulate()
+    axes = dict(table._axes)
+    along = max(axes, key=lambda name: len(axes[name]), default=None)
+    if along is None or len(axes[along]) < 2:
+        raise ParameterError("a plot needs a grid of at least two values for one symbol")
+    values = np.moveaxis(table.values.astype(float), list(axes).index(along), -1)
+    xs = np.array(axes.pop(along), dtype=float)
+    if math.prod(map(len, axes.values())) > _MOST_CURVES:
+        raise ParameterError(f"a plot holds at most {_MOST_CURVES} curves; give fewer values for {', '.join(axes)}")
+    order, printer = np.argsort(xs), Printer()
+    style = {"marker": "o", "markersize": 3} if len(xs) <= 30 else {}
+    for point, curve in zip(product(*axes.values()), values.reshape(-1, len(xs)), strict=True):
+        label = ", ".join(f"${symbol_latex(name)} = {printer.doprint(x)}$" for name, x in zip(axes, point, strict=True))
+        ax.plot(xs[order], curve[order], label=label or None, **style)
+    ax.set(xlabel=f"${symbol_latex(along)}$", ylabel=f"${table._notation}$", yscale="log" if log else "linear")
+    ax.grid(alpha=0.3)
+    if axes:
+        ax.legend()
+    return ax

@@ -1,0 +1,247 @@
+"""One line of LaTeX, as a person would set it: the order of terms and factors, signs, fractions and names."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter, greek_letters_set, latex
+
+from symruin.numerics.exact import exact_text
+from symruin.numerics.symbolic import Named
+from symruin.quantity.ordering import is_negative, is_tall, ordered_factors, ordered_terms
+
+_PLAIN_NAME = re.compile(r"\\?([A-Za-z]+[0-9]*)(?:_([A-Za-z0-9]+)|_\{([A-Za-z0-9,+]+)\})?('*)", re.ASCII)
+_ESCAPES = {
+    **{c: "\\" + c for c in "#$%&_{}"},
+    "\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"$<$", ">": r"$>$", "|": r"$|$",
+}
+_SPARE_LETTERS = "jmlrvwzxyqhd"
+
+
+def escaped(text: str) -> str:
+    """`text` for LaTeX's text mode, where nothing in it can act as a command."""
+    return "".join(_ESCAPES.get(c, c if " " <= c <= "~" else f"[U+{ord(c):04X}]") for c in text)
+
+
+def symbol_latex(name: str) -> str:
+    """A symbol's name. Letters, Greek names and a subscript are typeset; anything else stays text."""
+    match = _PLAIN_NAME.fullmatch("".join(map(_greek_name, name)))
+    if not match or (name.startswith("\\") and match[1].lower() not in greek_letters_set):
+        return rf"\text{{{escaped(name)}}}"
+    stem, digits = re.split(r"(?=[0-9])|$", match[1], maxsplit=1)
+    subscript = ",".join(filter(None, (digits, match[2] or match[3])))
+    return _word(stem) + (f"_{{{_word(subscript)}}}" if subscript else "") + match[4]
+
+
+def number_latex(value: sp.Expr) -> str:
+    """A computed value with all its digits."""
+    if not value.is_Float:
+        return str(latex(value))
+    digits, _, exponent = str(value).partition("e")
+    return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+
+
+def _word(word: str) -> str:
+    if word.lower() in greek_letters_set:
+        return str(latex(sp.Symbol(word)))
+    return rf"\mathrm{{{word}}}" if len(word) > 1 and word.isalpha() else word
+
+
+def _greek_name(character: str) -> str:
+    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if not match:
+        return character
+    name = match[2].lower().replace("lamda", "lambda")
+    return name.title() if match[1] == "CAPITAL" else name
+
+
+class Printer(LatexPrinter):
+    """`variables` are the question's arguments: they come last in a product and order a sum, as in u + ct.
+
+    Dummies and named parts get names that differ from each other and from those `taken`.
+    """
+
+    def __init__(self, variables: Sequence[sp.Symbol] = (), taken: Iterable[str] = ()) -> None:
+        super().__init__({"inv_trig_style": "full"})
+        self.variables = list(variables)
+        self._taken = set(taken)
+        self._names: dict[sp.Expr, str] = {}
+        self._in_script = False
+
+    def name_of(self, node: sp.Dummy | Named) -> str:
+        if node not in self._names:
+            wish = node.label if isinstance(node, Named) else node.name
+            spare = _SPARE_LETTERS if wish.islower() and len(wish) == 1 else ""
+            options = [wish, *spare, *(f"{wish.split('_')[0]}_{i}" for i in range(1, len(self._taken) + 2))]
+            self._names[node] = next(name for name in options if name not in self._taken)
+            self._taken.add(self._names[node])
+        return self._names[node]
+
+    def terms(self, expr: sp.Expr) -> list[tuple[str, sp.Expr]]:
+        """A sum's terms in order, each as its sign and its absolute value."""
+        terms = ordered_terms(expr, self.variables)
+        return [("-", _negated(term)) if is_negative(term) else ("+", term) for term in terms]
+
+    def factors(self, expr: sp.Expr) -> tuple[str, list[sp.Expr]]:
+        """A positive product as its leading coefficient or fraction, typeset, and the tall factors that follow it."""
+        coefficient, above, below = ordered_factors(expr, self.variables)
+        tall = [factor for factor in above if is_tall(factor)]
+        short = [factor for factor in above if not is_tall(factor)]
+        if _is_decimal(coefficient):
+            top, bottom = [coefficient], []
+        elif not below and coefficient.q > 1 and not all(f.is_Symbol or f.is_Pow for f in short):
+            return self._juxtaposed([coefficient, *short]), tall
+        else:
+            top, bottom = ([sp.Integer(n)] if n != 1 else [] for n in (coefficient.p, coefficient.q))
+        if not bottom and not below:
+            return self._juxtaposed(top + short), tall
+        over, under = (self._print(x[0]) if len(x) == 1 else self._juxtaposed(x) for x in (top + short, bottom + below))
+        if self._in_script:
+            over, under = self._juxtaposed(top + short), under if len(bottom + below) == 1 else f"({under})"
+            return f"{over or 1}/{self._factor(below[0]) if len(below) == 1 and not bottom else under}", tall
+        return rf"\frac{{{over or 1}}}{{{under}}}", tall
+
+    def bracketed(self, factor: sp.Expr) -> str:
+        if factor.is_Add and is_tall(factor):
+            return rf"\left[{self._print(factor)}\right]"
+        return self._factor(factor)
+
+    def operator(self, node: sp.Sum | sp.Product | sp.Integral) -> tuple[str, str]:
+        """What stands before and after the body of a sum or an integral."""
+        before, after = "", ""
+        for variable, *ends in reversed(node.limits):
+            name, (low, high) = self._print(variable), map(self._script, ends or ("", ""))
+            if isinstance(node, sp.Integral):
+                before, after = rf"{before}\int_{{{low}}}^{{{high}}} ", rf" \, d{name}{after}"
+            else:
+                before += "\\" + ("sum" if isinstance(node, sp.Sum) else "prod") + f"_{{{name}={low}}}^{{{high}}} "
+        return before, after
+
+    def _factor(self, factor: sp.Expr) -> str:
+        return _parentheses(self._print(factor)) if factor.is_Add or is_negative(factor) else str(self._print(factor))
+
+    def _juxtaposed(self, factors: Sequence[sp.Expr]) -> str:
+        text = ""
+        for factor in factors:
+            piece = self._factor(factor)
+            gap = r" \cdot " if piece[0].isdigit() else r"\, " if text.endswith("!") or piece.startswith("e^") else " "
+            text += (gap if text else "") + piece
+        return text
+
+    def _script(self, expr: Any) -> str:
+        outer, self._in_script = self._in_script, True
+        try:
+            return str(self._print(expr))
+        finally:
+            self._in_script = outer
+
+    def _print_Add(self, expr: sp.Add, order: object = None) -> str:
+        text = " ".join(f"{sign} {self._factor(term)}" for sign, term in self.terms(expr))
+        return text[2:] if text[0] == "+" else "-" + text[2:]
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        if is_negative(expr):
+            return "-" + self._factor(_negated(expr))
+        head, tall = self.factors(expr)
+        return r"\, ".join(filter(None, [head, *map(self.bracketed, tall)])) or "1"
+
+    def _print_Pow(self, expr: sp.Pow) -> str:
+        base, exponent = expr.args
+        if exponent.is_Rational and exponent < 0:
+            return self._print_Mul(expr)
+        if exponent == sp.S.Half:
+            return rf"\sqrt{{{self._print(base)}}}"
+        text = self._print(base)
+        simple = base.is_Symbol or isinstance(base, Named | sp.NumberSymbol) or (base.is_Integer and base > 0)
+        if not (simple and "'" not in text) and not isinstance(base, sp.core.function.AppliedUndef):
+            text = _parentheses(text)
+        return f"{text}^{{{self._script(exponent)}}}"
+
+    def _print_ExpBase(self, expr: sp.exp, exp: object = None) -> str:
+        argument = expr.args[0]
+        if any(p.exp.is_Rational and p.base.is_Add and p.exp != 2 for p in argument.atoms(sp.Pow)) or argument.has(
+            sp.exp
+        ):
+            return rf"\exp\left({self._print(argument)}\right)"
+        return f"e^{{{self._script(argument)}}}"
+
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        if expr.q == 1 or _is_decimal(expr) or self._in_script:
+            text = exact_text(expr, decimal=_is_decimal(expr))
+            return re.sub(
+                r"^(-?)(?:1|(.*))e(-?\d+)$",
+                lambda m: m[1] + (rf"{m[2]} \cdot " if m[2] else "") + f"10^{{{m[3]}}}",
+                text,
+            )
+        return "-" * (expr.p < 0) + rf"\frac{{{exact_text(abs(expr.numerator))}}}{{{exact_text(expr.denominator)}}}"
+
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        return symbol_latex(expr.name)
+
+    def _print_Dummy(self, expr: sp.Dummy | Named) -> str:
+        return symbol_latex(self.name_of(expr))
+
+    _print_Named = _print_Dummy
+
+    def _print_AppliedUndef(self, expr: sp.Expr) -> str:
+        return symbol_latex(expr.func.__name__) + _parentheses(", ".join(map(self._print, expr.args)))
+
+    def _print_hyper(self, expr: sp.hyper, exp: object = None) -> str:
+        lists = [self._parameters(part) for part in (expr.ap, expr.bq) if part]
+        inside = "; ".join([*lists, self._print(expr.argument)])
+        return rf"{{}}_{{{len(expr.ap)}}}F_{{{len(expr.bq)}}}{_parentheses(inside)}"
+
+    def _parameters(self, values: Sequence[sp.Expr]) -> str:
+        """A list, with dots for the middle of a long arithmetic progression."""
+        texts = [str(self._print(value)).replace(r"\frac", r"\tfrac") for value in values]
+        if len(values) > 5 and len({b - a for a, b in zip(values, values[1:], strict=False)}) == 1:
+            texts[2:-1] = [r"\ldots"]
+        return ", ".join(texts)
+
+    def _print_gamma(self, expr: sp.gamma, exp: object = None) -> str:
+        return r"\Gamma" + _parentheses(self._print(expr.args[0]))
+
+    def _print_factorial(self, expr: sp.factorial, exp: object = None) -> str:
+        text = self._print(expr.args[0])
+        return f"{text if expr.args[0].is_Atom else _parentheses(text)}!"
+
+    def _print_RisingFactorial(self, expr: sp.Expr, exp: object = None) -> str:
+        return f"{_parentheses(self._print(expr.args[0]))}_{{{self._script(expr.args[1])}}}"
+
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        before, after = self.operator(expr)
+        return before + self.bracketed(expr.function) + after
+
+    _print_Product = _print_Integral = _print_Sum
+
+    def _print_RootSum(self, expr: sp.RootSum) -> str:
+        (r,) = expr.fun.variables
+        return rf"\sum_{{{self._print(expr.poly.as_expr(r))} = 0}} {self.bracketed(expr.fun.expr)}"
+
+    def _print_And(self, expr: sp.And) -> str:
+        return r",\ ".join(map(self._print, expr.args))
+
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        rows = [
+            rf"\displaystyle {self._print(value)} & "
+            + (r"\text{otherwise}" if condition == sp.true else rf"\text{{if }} {self._print(condition)}")
+            for value, condition in expr.args
+        ]
+        return r"\begin{cases} " + r" \\[1ex] ".join(rows) + r" \end{cases}"
+
+
+def _is_decimal(x: sp.Rational) -> bool:
+    """Whether a fraction was evidently typed as a decimal: 11/10 was, 3/5 and 1/4 may not have been."""
+    return bool(x.q >= 10 and x.q % 5 == 0 and 10 ** x.q.bit_length() % x.q == 0)
+
+
+def _negated(term: sp.Expr) -> sp.Expr:
+    coefficient, rest = term.as_coeff_mul()
+    factors = (*([] if coefficient == -1 and rest else [-coefficient]), *rest)
+    return sp.Mul(*factors, evaluate=False) if len(factors) > 1 else factors[0]
+
+
+def _parentheses(text: str) -> str:
+    return rf"\left({text}\right)" if re.search(r"\\(t?frac|sum|int|left|begin|binom|sqrt)", text) else f"({text})"

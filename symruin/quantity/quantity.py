@@ -1,0 +1,241 @@
+"""`Quantity`: what every question returns."""
+
+import inspect
+import keyword
+import re
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from symruin.errors import NoClosedFormError, ParameterError, SymruinError
+from symruin.numerics import limits
+from symruin.numerics.balls import bits_for, to_decimal, to_float, to_mpmath
+from symruin.numerics.domains import whole_number
+from symruin.numerics.exact import exact, exact_binary, shown
+from symruin.numerics.symbolic import release
+from symruin.quantity import grid
+from symruin.quantity.explanation import Explanation, explanation_steps
+from symruin.quantity.layout import typeset
+from symruin.quantity.parallel import decimal_values
+from symruin.quantity.parametric import Parametric, substituted
+from symruin.quantity.plot import draw
+from symruin.quantity.printer import Printer, number_latex
+from symruin.quantity.request import Request
+from symruin.quantity.route import ANSWER, Question, first_formula
+from symruin.quantity.table import Table
+from symruin.quantity.text import plain_text
+
+Substitutions = Mapping[Any, Any] | None
+
+
+class Quantity:
+    """An exact quantity, possibly a function of symbols. It is lazy, immutable and picklable.
+
+    Laws and models make quantities; they are not constructed directly.
+
+    >>> import sympy as sp, symruin as sr
+    >>> u = sp.Symbol("u")
+    >>> psi = sr.CramerLundberg(claims=sr.Exponential(1), rate=1, premium=1.25).ruin_probability(u)
+    >>> psi.expr
+    4*exp(-u/5)/5
+    >>> psi.evalf(30, u=10)
+    0.108268226589290153515199595978
+    """
+
+    _request: Request
+
+    def __init__(self, request: Request) -> None:
+        vars(self)["_request"] = request
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Quantity is immutable")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Quantity, (self._request,)
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        """The free symbols, in the order that `lambdify` takes them: the question's arguments, then the others by name."""
+        return tuple(same[0] for same in self._request.symbols.values())
+
+    @property
+    def expr(self) -> sp.Expr:
+        """The exact expression in plain sympy. `NoClosedFormError` if none is known."""
+        if self._formula is None:
+            raise NoClosedFormError(
+                f"{self._heading()} has no closed form for {self._request.subject}; .evalf() gives it to any "
+                "precision, and .explain() shows the equations that define it"
+            )
+        return self._plain
+
+    def evalf(self, digits: int = 15, subs: Substitutions = None, **values: Any) -> Any:
+        """The value as a `sympy.Float`, with a relative error under 10^(1 - digits), or `PrecisionError`.
+
+        Symbols get values by name, or through `subs`. Arrays broadcast and give an object array.
+        """
+        digits = _digits(digits)
+        return self._evaluated(subs, values, bits_for(digits), lambda x: to_decimal(x, digits), object)
+
+    def __call__(self, subs: Substitutions = None, **values: Any) -> Any:
+        """The value as a float, or a float64 array, right to double precision."""
+        return self._evaluated(subs, values, 53, to_float, np.float64)
+
+    def __float__(self) -> float:
+        return float(self())
+
+    def _sympy_(self) -> sp.Expr:
+        return self.expr
+
+    def lambdify(self) -> Callable[..., Any]:
+        """An mpmath function of `symbols`, by position or name, right to the `mp.dps` in force at each call."""
+        names = list(self._request.symbols)
+
+        def function(*args: Any, **kwargs: Any) -> Any:
+            if len(args) > len(names):
+                raise ParameterError(f"the function takes {len(names)} values ({', '.join(names)}), not {len(args)}")
+            given = grid.by_name(names, dict(zip(names, args, strict=False)), kwargs)
+            row = tuple(grid.exact_array(given[name], name, exact_binary).item() for name in names)
+            return +to_mpmath(self._request.values([row], mpmath.mp.prec)[0], mpmath.mp)
+
+        spelled = [name + "_" * keyword.iskeyword(name) for name in names]
+        if all(name.isidentifier() for name in spelled):
+            parameters = [inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD) for name in spelled]
+            vars(function)["__signature__"] = inspect.Signature(parameters)
+        return function
+
+    def table(
+        self, digits: int = 15, executor: Executor | None = None, subs: Substitutions = None, **grids: Any
+    ) -> Table:
+        """The values on the outer grid of the lists given. Any `concurrent.futures` executor can share the work."""
+        digits, axes = _digits(digits), self._axes(subs, grids)
+        values = decimal_values(self._request, grid.outer(axes, list(self._request.symbols)), digits, executor)
+        return Table(axes, values, self._request.question.name, self._notation(self._printer()))
+
+    def plot(self, *, log: bool = False, ax: Any = None, subs: Substitutions = None, **grids: Any) -> Any:
+        """matplotlib axes with the quantity against its longest grid, one curve for each value of the others."""
+        return draw(lambda: self.table(8, subs=subs, **grids), log=log, ax=ax)
+
+    def latex(self) -> str:
+        """The formula for LaTeX's display math mode, with amsmath.
+
+        Without a closed form it is the value, or the defining equations if there are symbols.
+        """
+        printer = self._printer()
+        if self._formula is not None:
+            return typeset([(self._notation(printer), self._with_names)], printer)
+        if not self.symbols:
+            return rf"{self._notation(printer)} \approx {number_latex(self.evalf())}"
+        steps = self._request.chosen(self._request.routes()).steps()
+        equations = sorted((pair for step in steps for pair in step.equations), key=lambda pair: pair[0] != ANSWER)
+        left = {ANSWER: self._notation(printer)}
+        return typeset([(left.get(a, a), release(b, keep_names=True)) for a, b in equations], printer)
+
+    def explain(self) -> Explanation:
+        """The route step by step: equations, method, source, and how the digits are checked."""
+        printer = self._printer()
+        steps = explanation_steps(self._request, self._formula)
+        return Explanation(self._heading(), self._notation(printer), repr(self._request.subject), steps, printer)
+
+    def __repr__(self) -> str:
+        try:
+            if not self.symbols:
+                return str(self.evalf())
+            text = "" if self._formula is None else plain_text(self.expr)
+        except SymruinError as error:
+            return f"<{self._heading()}: {error}>"
+        if 0 < len(text) <= 600:
+            return f"{self._heading()} = {text}"
+        return (
+            f"<{self._heading()} of {self._request.subject}: {'see .expr' if text else 'numeric only; see .evalf()'}>"
+        )
+
+    def _repr_latex_(self) -> str | None:
+        try:
+            text = self.latex()
+            if not self.symbols and self._formula is not None and not self.expr.is_Atom:
+                value = rf"\approx {number_latex(self.evalf())}"
+                text = f"{self._notation(self._printer())} {value}" if "aligned" in text else f"{text} {value}"
+        except SymruinError:
+            return None
+        return rf"$\displaystyle {text}$"
+
+    @cached_property
+    def _formula(self) -> sp.Expr | None:
+        return first_formula(self._request.routes())
+
+    @cached_property
+    def _plain(self) -> sp.Expr:
+        return release(self._formula)
+
+    @property
+    def _with_names(self) -> sp.Expr:
+        return self.expr if self.expr.is_Atom else release(self._formula, keep_names=True)
+
+    def _evaluated(
+        self, subs: Substitutions, values: Mapping[str, Any], bits: int, convert: Callable[[arb], Any], dtype: type
+    ) -> Any:
+        given = grid.by_name(list(self._request.symbols), subs, values)
+        shape, rows = grid.broadcast({name: grid.exact_array(given[name], name) for name in self._request.symbols})
+        results = [convert(value) for value in self._request.values(rows, bits)]
+        return np.array(results, dtype=dtype).reshape(shape) if shape else results[0]
+
+    def _axes(self, subs: Substitutions, grids: Mapping[str, Any]) -> dict[str, list[sp.Expr]]:
+        given = grid.by_name(list(self._request.symbols), subs, grids)
+        axes = {name: list(grid.exact_array(values, name).flat) for name, values in given.items()}
+        if empty := [name for name, axis in axes.items() if not axis]:
+            raise ParameterError(f"the grid for {empty[0]} is empty")
+        return axes
+
+    def _printer(self) -> Printer:
+        variables = [
+            symbol for argument in self._request.arguments for symbol in sorted(argument.free_symbols, key=str)
+        ]
+        return Printer(variables, taken=list(self._request.symbols))
+
+    def _given(self) -> dict[str, sp.Expr]:
+        return dict(zip(self._request.question.arguments, self._request.arguments, strict=True))
+
+    def _heading(self) -> str:
+        shown_arguments = (
+            name if str(value) == name else f"{name}={shown(value)}"
+            for name, value in self._given().items()
+            if value is not sp.oo or f"<{name}>]" not in self._request.question.notation
+        )
+        return f"{self._request.question.name}({', '.join(shown_arguments)})"
+
+    def _notation(self, printer: Printer) -> str:
+        given = self._given()
+        notation = re.sub(
+            r"\[(, ?<(\w+)>)\]", lambda m: "" if given[m[2]] is sp.oo else m[1], self._request.question.notation
+        )
+        return re.sub(r"<(\w+)>", lambda m: printer.doprint(given[m[1]]), notation)
+
+
+def ask(question: Question, subject: Parametric, *arguments: object, method: str | None = None) -> Quantity:
+    """Put `question` to `subject`. What can be refused without computing is refused now."""
+    domains: Sequence[Any] = list(question.arguments.items())
+    checked = tuple(domain(value, name) for (name, domain), value in zip(domains, arguments, strict=True))
+    request = Request(question, subject, checked, method)
+    if not subject._free_symbols:
+        request.chosen(request.routes())
+    return Quantity(request)
+
+
+def with_values(quantity: Quantity, values: Mapping[str, sp.Expr]) -> Quantity:
+    """The same question, with the symbols of these names replaced."""
+    request = quantity._request
+    mapping = {symbol: exact(values[name], name) for name in values for symbol in request.symbols[name]}
+    subject, arguments = substituted((request.subject, request.arguments), mapping)
+    return ask(request.question, subject, *arguments, method=request.method)
+
+
+def _digits(digits: object) -> int:
+    count = whole_number(digits, "digits")
+    limits.DIGITS.check(count)
+    return count

@@ -1,0 +1,124 @@
+"""A question put to a subject: choosing its route, and running it over a grid."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+
+import sympy as sp
+from flint import arb
+
+from symruin.errors import ParameterError, UnsupportedModelError
+from symruin.numerics.balls import Number
+from symruin.numerics.compiler import Compiled, number
+from symruin.numerics.precision import refine
+from symruin.quantity.parametric import Parametric, substituted, symbols_in
+from symruin.quantity.route import Point, Question, Route, Solver
+
+
+@dataclass(frozen=True)
+class Request:
+    question: Question
+    subject: Parametric
+    arguments: Point
+    method: str | None = None
+
+    @cached_property
+    def symbols(self) -> dict[str, list[sp.Symbol]]:
+        """The free symbols by name: those of the arguments in their order, then the subject's alphabetically."""
+        found: dict[str, list[sp.Symbol]] = defaultdict(list)
+        for part in (*self.arguments, self.subject):
+            for symbol in sorted(set(symbols_in(part)), key=str):
+                found[symbol.name].append(symbol)
+        return dict(found)
+
+    def routes(self) -> Sequence[Route]:
+        """The routes for the arguments as they stand, symbols included."""
+        return self.question.plan(self.subject, *self.arguments)
+
+    def numeric_route(self) -> tuple[Route, bool]:
+        """The route that gives the numbers, and whether its balls are certified."""
+        route, _, certified = self._solver(self.subject, self._placeholders(self.arguments))
+        return route, certified
+
+    def chosen(self, routes: Sequence[Route]) -> Route:
+        for route in routes:
+            if self.method is None or route.method is None or _spelling(self.method) == _spelling(route.method):
+                return route
+        names = ", ".join(dict.fromkeys(repr(route.method) for route in routes))
+        raise ParameterError(f"method must be one of {names} for this {self.question.name}, not {self.method!r}")
+
+    def values(self, rows: Sequence[Point], bits: int) -> list[arb]:
+        """The quantity at each row of values for `symbols`. Rows that share a subject and a plan share the work."""
+        in_subject = [i for i, name in enumerate(self.symbols) if self.subject._free_symbols & set(self.symbols[name])]
+        readers = [
+            self._reader(name, given) for name, given in zip(self.question.arguments, self.arguments, strict=True)
+        ]
+        subjects: dict[Point, Parametric] = {}
+        groups: dict[tuple[Point, Point], dict[Point, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for index, row in enumerate(rows):
+            key = tuple(row[i] for i in in_subject)
+            if key not in subjects:
+                subjects[key] = self.subject._substituted(self._mapping(row))
+            point = tuple(read(row) for read in readers)
+            groups[key, self._placeholders(point)][point].append(index)
+        results: dict[int, arb] = {}
+        for (key, placeholders), places in groups.items():
+            _, solver, certified = self._solver(subjects[key], placeholders)
+            values = refine(partial(_at, solver, list(places)), len(places), bits, certified=certified)
+            for indices, value in zip(places.values(), values, strict=True):
+                results.update(dict.fromkeys(indices, value))
+        return [results[index] for index in range(len(rows))]
+
+    def _mapping(self, row: Point) -> Mapping[sp.Symbol, sp.Expr]:
+        return {symbol: value for same, value in zip(self.symbols.values(), row, strict=True) for symbol in same}
+
+    def _reader(self, name: str, given: sp.Expr) -> Callable[[Point], sp.Expr]:
+        """From a row to the checked value of one argument."""
+        checked = cache(partial(self.question.arguments[name], name=name))
+        if not given.free_symbols:
+            return lambda row: given
+        if given.is_Symbol:
+            column = list(self.symbols).index(given.name)
+            return lambda row: checked(row[column])
+        return lambda row: checked(substituted(given, self._mapping(row)))
+
+    def _placeholders(self, point: Point) -> Point:
+        return tuple(
+            value if _is_special(value) or name in self.question.literal else _placeholder(name, domain.integer)
+            for (name, domain), value in zip(self.question.arguments.items(), point, strict=True)
+        )
+
+    def _solver(self, subject: Parametric, placeholders: Point) -> tuple[Route, Solver, bool]:
+        route = self.chosen(self.question.plan(subject, *placeholders))
+        return route, *solver_of(route, placeholders)
+
+
+def solver_of(route: Route, placeholders: Point) -> tuple[Solver, bool]:
+    """A route's solver, or else its compiled formula, and whether that is certified."""
+    if route.solver:
+        return route.solver, route.certified
+    formula = route.formula() if route.formula else None
+    if formula is None:
+        raise UnsupportedModelError("there is no formula for this model; leave out method=")
+    varying = [i for i, x in enumerate(placeholders) if x.is_Dummy]
+    compiled = Compiled(formula, [placeholders[i] for i in varying])
+    return lambda points: [compiled(*(number(p[i]) for i in varying)) for p in points], compiled.certified
+
+
+def _at(solver: Solver, points: list[Point], indices: list[int]) -> Sequence[Number]:
+    return solver([points[i] for i in indices])
+
+
+def _is_special(value: sp.Expr) -> bool:
+    return value is sp.S.Zero or value is sp.oo or value is sp.S.NegativeInfinity
+
+
+@cache
+def _placeholder(name: str, integer: bool) -> sp.Dummy:
+    return sp.Dummy(name, integer=True) if integer else sp.Dummy(name, real=True)
+
+
+def _spelling(method: str) -> str:
+    return re.sub(r"[-_ ]|gaver", "", str(method).lower())

@@ -1,0 +1,75 @@
+"""Questions, and the routes that answer them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from symruin.numerics.balls import Number
+from symruin.numerics.domains import Domain
+
+Point = tuple[sp.Expr, ...]
+Solver = Callable[[Sequence[Point]], Sequence[Number]]
+
+ANSWER = sp.Dummy("answer")
+"""The left side of the equation that gives the quantity itself."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of an explanation: a sentence, its equations as (left, right), and the source."""
+
+    text: str
+    equations: Sequence[tuple[sp.Expr, sp.Expr]] = ()
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Route:
+    """One way to an answer. Nothing in it is built until it is asked for.
+
+    `formula` builds the exact expression, or returns None if there is none after all. Without a `solver` the numbers
+    come from compiling it. A solver maps tuples of exact arguments to balls at the working precision; it is
+    `certified` if those are proved to hold the values. A route whose `method` is None serves under any name.
+    """
+
+    method: str | None
+    steps: Callable[[], Sequence[Step]]
+    formula: Callable[[], sp.Expr | None] | None = None
+    solver: Solver | None = None
+    certified: bool = False
+
+
+def by_formula(formula: Callable[[], sp.Expr | None], text: str, source: str = "") -> Route:
+    return Route("formula", lambda: [Step(text, source=source)], formula)
+
+
+def known_value(value: sp.Expr | int, reason: str) -> Route:
+    return Route(None, lambda: [Step(reason)], lambda: sp.S(value))
+
+
+def first_formula(routes: Sequence[Route]) -> sp.Expr | None:
+    formulas = (route.formula() for route in routes if route.formula)
+    return next((formula for formula in formulas if formula is not None), None)
+
+
+def pointwise(function: Callable[..., Number]) -> Solver:
+    """A solver whose points share no work."""
+    return lambda points: [function(*point) for point in points]
+
+
+@dataclass(frozen=True)
+class Question:
+    """What can be asked of a law or a model.
+
+    `plan(subject, *arguments)` lists the routes that apply, the best for numbers first. It sees the caller's own
+    arguments when a formula is wanted. When numbers are wanted it sees a placeholder for each argument, so that one
+    plan serves a whole grid; only 0, infinity and the arguments named in `literal` come as they are.
+    `notation` is LaTeX, with `<name>` for each argument; one in `[...]` is left out with it when that is infinite.
+    """
+
+    name: str
+    notation: str
+    plan: Callable[..., Sequence[Route]]
+    arguments: Mapping[str, Domain] = field(default_factory=dict)
+    literal: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Numeric routes, for where no formula exists or a formula is much slower."""

@@ -1,0 +1,104 @@
+"""The law of the time of ruin for exponential claims when the waits have atoms or corners.
+
+Its kinks lie at the sums of the waits' delays, and no inversion resolves them. Written in x, the argument of the waits'
+transform A, the Bromwich integral needs no root: with L = beta (u + c t) and b = beta c,
+
+    P(T <= t) is the original at t of exp(-L (1 - A)) A1 (1 + b A') / (x - b + b A),
+    the density is that of exp(-L (1 - A)) (u A1 - c A1') / (u + c t).
+
+Both are expanded in the delays exp(-d x), and each term is inverted at its own time.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import sympy as sp
+from flint import acb, arb
+
+from symruin.numerics import limits
+from symruin.numerics.balls import Number, precision
+from symruin.numerics.compiler import real, sign_of
+from symruin.numerics.inversion import Family, invert
+from symruin.numerics.taylor import Taylor
+from symruin.quantity.route import Point
+from symruin.solvers.exponential_ladder import Ladder
+
+Shifts = list[list[tuple[int, int]]]
+"""For each sum of delays, the pairs (which delay, which earlier sum) that make it."""
+
+
+def kinked_law(ladder: Ladder, kind: str, points: Sequence[Point]) -> list[arb]:
+    """The "density", "cdf" or "sf" of the time of ruin at each (u, t)."""
+    values = [_Expansion(ladder, kind == "density", u, t).value() for u, t in points]
+    return [1 - value for value in values] if kind == "sf" else values
+
+
+def sums_up_to(delays: Sequence[sp.Expr], t: sp.Expr, limit: limits.Limit) -> list[sp.Expr]:
+    """0 and every sum of the delays that is at most t, in increasing order."""
+    found, frontier = {sp.S.Zero}, [sp.S.Zero]
+    while frontier:
+        frontier = [v for v in {w + d for w in frontier for d in delays} - found if sign_of(t - v) >= 0]
+        found.update(frontier)
+        limit.check(len(found), "shorten the horizon, or use waits without atoms")
+    return sorted(found)
+
+
+class _Expansion:
+    def __init__(self, ladder: Ladder, density: bool, u: sp.Expr, t: sp.Expr) -> None:
+        self._ladder, self._density, self._u, self._t = ladder, density, u, t
+        self._waits = ladder.arrivals.waits._pieces()
+        self._first = ladder.arrivals.first._pieces()
+        self._delays = [d for d in self._waits if d != 0]
+        self._sums = sums_up_to(self._delays, t, limits.KINKS)
+        place = {v: i for i, v in enumerate(self._sums)}
+        self._shifts: Shifts = [
+            [(j, place[v - d]) for j, d in enumerate(self._delays) if v - d in place] for v in self._sums
+        ]
+
+    def value(self) -> arb:
+        starts: dict[sp.Expr, list[tuple[int, sp.Expr]]] = {}
+        for i, v in enumerate(self._sums):
+            for d in self._first:
+                if sign_of(self._t - v - d) >= (1 if self._density else 0):
+                    starts.setdefault(v + d, []).append((i, d))
+        waits = self._ladder.arrivals.waits
+        abscissa = arb(0) if self._density else real(self._ladder.flow).upper()
+        family = Family(abscissa, lambda sigma, t, nats: waits._ringing(sigma, t, nats))
+        total = arb(0)
+        for start, pairs in starts.items():
+            term = partial(self._term, pairs)
+            if start == self._t:  # only the jump counts, and it is the limit of x F(x)
+                far = acb(abscissa * arb(2) ** (8 * precision()))
+                total += (far * term(far)).real
+            else:
+                total += invert(family, [term], real(self._t - start))[0]
+        return total
+
+    def _term(self, pairs: list[tuple[int, sp.Expr]], x: acb) -> acb:
+        """The coefficient of one delay: `pairs` are the ways to make it from a sum of waits and the first wait."""
+        ladder, count = self._ladder, 1 + max(i for i, _ in pairs)
+        b, level = real(ladder.flow), real(ladder.beta * (self._u + ladder.c * self._t))
+        (a0, slope0), delayed = _at(self._waits, sp.S.Zero, x), [_at(self._waits, d, x) for d in self._delays]
+        lags = [real(d) for d in self._delays]
+        series = [(level * (a0 - 1)).exp()]
+        for i in range(1, count):
+            series.append(
+                level * sum(lags[j] * delayed[j][0] * series[k] for j, k in self._shifts[i]) / real(self._sums[i])
+            )
+        if self._density:
+            u, c = real(self._u), real(ladder.c)
+            first = {d: _at(self._first, d, x) for _, d in pairs}
+            return sum(series[i] * (u * first[d][0] + c * first[d][1]) for i, d in pairs) / (u + c * real(self._t))
+        divided: list[Number] = []
+        for i in range(count):
+            earlier = sum(delayed[j][1] * series[k] + delayed[j][0] * divided[k] for j, k in self._shifts[i])
+            divided.append((series[i] * (1 - b * slope0) - b * earlier) / (x - b + b * a0))
+        return sum(divided[i] * self._first[d](x, 1)[0] for i, d in pairs)
+
+
+def _at(pieces: Mapping[sp.Expr, Taylor], delay: sp.Expr, x: acb) -> tuple[acb, acb]:
+    """What multiplies exp(-delay x) in the transform and in minus its derivative."""
+    if delay not in pieces:
+        return acb(0), acb(0)
+    value, slope = pieces[delay](x, 2)
+    return acb(value), acb(slope + real(delay) * value)

@@ -1,0 +1,169 @@
+"""The root of Lundberg's equation for exponential claims and any waits, and the transforms built on it.
+
+With b = beta c and A the waits' transform, the unknown is x = delta + b (1 - g), where g = z A(x). For z = 1 the
+discount is an explicit convex function of it, delta(x) = x - b (1 - A(x)). Right of that function's minimum x*, the map
+x -> delta + b (1 - A(x)) is a contraction, so the root with Re x > x* is unique and any way of finding it is valid.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from math import comb
+
+import sympy as sp
+from flint import acb, arb
+
+from symruin.distributions.arrivals import Arrivals
+from symruin.errors import PrecisionError
+from symruin.numerics import power_series
+from symruin.numerics.balls import Number, ball, epsilon, is_infinite, precision, size, widened, working_precision
+from symruin.numerics.compiler import number, real
+from symruin.numerics.precision import Undecided
+from symruin.numerics.roots import increasing_root
+
+Node = tuple[acb, acb, acb]
+"""delta, and x and g at it."""
+
+_HISTORY = 10
+_MOST_STEPS = 400
+
+
+class Ladder:
+    """`drift` is the sign of the loading."""
+
+    def __init__(self, beta: sp.Expr, c: sp.Expr, arrivals: Arrivals, drift: int) -> None:
+        self.beta, self.c, self.arrivals, self.drift = beta, c, arrivals, drift
+        self.flow = beta * c
+        self._taylor = arrivals.waits._taylor
+        self._roots: dict[tuple[sp.Expr, sp.Expr, int], tuple[arb, arb]] = {}
+
+    def root(self, delta: sp.Expr, z: sp.Expr) -> tuple[arb, arb]:
+        """x and g for a real delta >= 0 and z in [-1, 1]."""
+        key = delta, z, precision()
+        if key not in self._roots:
+            self._roots[key] = self._real_root(delta, z)
+        return self._roots[key]
+
+    def transform(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr) -> arb:
+        """E[exp(-delta T) z^N; ruin]."""
+        x, g = self.root(delta, z)
+        if x.is_zero():
+            return arb(1)
+        return self.start(x, g, number(z)) * (real(u / self.c) * (real(delta) - x)).exp()
+
+    def start(self, x: Number, g: Number, z: Number = 1) -> Number:
+        """z A1(x), for the first wait's transform A1."""
+        if self.arrivals.ordinary:
+            return g
+        if self.arrivals.stationary:
+            return (z - g) / (x * number(self.arrivals.waits._mean))
+        return z * self.arrivals.first._taylor(x, 1)[0]
+
+    def moment(self, u: sp.Expr, order: int, *, of_claims: bool) -> arb:
+        """E[T^order | ruin] or E[N^order | ruin], by reverting the series of -delta or log z in w = x0 - x."""
+        x, g = self.root(sp.S.Zero, sp.S.One)
+        b, length = real(self.flow), order + 1
+        if not x.is_finite() or (x.contains(0) and not x.is_zero()):
+            raise Undecided
+        a, first = self._taylor(x, length), self.arrivals.first._taylor(x, length)
+        if self.drift == 0 or not all(ball(value).is_finite() for value in (*a, *first)):
+            return arb.pos_inf() if x.is_zero() else arb.nan()
+        wealth = real(self.beta * u)
+        if of_claims:
+            log_g, log_a = power_series.log([g, 1 / b], length), power_series.log(a, length)
+            clock = [p - q for p, q in zip(log_g, log_a, strict=True)]
+            exponent = [0, *(p + (wealth / b if j == 0 else 0) for j, p in enumerate(clock[1:]))]
+        else:
+            clock = [0, 1 - b * a[1], *(-b * value for value in a[2:])]
+            exponent = [0, *(wealth * value for value in a[1:])]
+        transform = power_series.multiply(first, power_series.exp(exponent, length), length)
+        series = power_series.compose(transform, power_series.revert(clock, length), length)
+        return series[order] * arb.fac_ui(order) / series[0]
+
+    @cached_property
+    def floor(self) -> tuple[arb, arb]:
+        """x* or a point right of it where both waits' transforms exist, and an upper bound of delta there."""
+        waits = self.arrivals.waits
+        edge = min(waits._edge().lower(), self.arrivals.first._edge().lower() if self.arrivals.delay else arb.pos_inf())
+        if self.drift == 0 or (self.drift < 0 and not edge > 0):
+            return arb(0), arb(0)
+        with working_precision(128):
+            b = real(self.flow)
+
+            def slope(x: arb) -> tuple[arb, arb]:
+                _, first, second = self._taylor(x, 3)
+                return 1 - b * first, 2 * b * second
+
+            low, high = arb(0), b
+            if self.drift < 0:
+                low, high = -(b if is_infinite(edge) else (edge * (1 - 2.0**-50)).min(b)).mid(), arb(0)
+                while slope(low)[0] > 0 and 2 * low > -edge:
+                    low *= 2
+                if slope(low)[0] > 0:
+                    low = -(edge * (1 - 2.0**-50)).lower()
+            x = low if self.drift < 0 and slope(low)[0] > 0 else increasing_root(slope, low, high).upper()
+        with working_precision(256):
+            return x, (x - real(self.flow) * (1 - self._taylor(x, 1)[0])).upper()
+
+    def trace(self, floor: arb, deltas: Iterable[acb]) -> Iterator[Node]:
+        """The root right of `floor` at equally spaced deltas. Each starts from an extrapolation of the ones before."""
+        b = real(self.flow)
+        history: deque[acb] = deque(maxlen=_HISTORY)
+        error = 0
+        for delta in deltas:
+            n = len(history)
+            guess = sum(_EXTRAPOLATION[n][i] * history[-1 - i] for i in range(n)) if n else acb(0)
+            if not size(guess) <= 2 * size(history[-1] if n else 0):
+                guess = history[-1]
+            start = (delta + b * (1 - guess)).mid()
+            x, g = self._newton(delta, start if start.real > floor else (delta + b).mid(), b, floor, error)
+            error = -(size(x - start) / size(x)).mid().log() if x.is_finite() and x != start else 0
+            history.append(g.mid())
+            yield delta, x, g
+
+    def _newton(self, delta: acb, x: acb, b: arb, floor: arb, nats_right: Number) -> tuple[acb, acb]:
+        """Newton's iteration. Early steps of a costly transform run at the precision that they can use."""
+        full = precision()
+        costly = "transform" in self.arrivals.waits._numeric_first
+        bits = min(full, 48 + int(3 * float(nats_right))) if costly else full
+        tolerance = arb(2) ** -(full // 2)
+        for _ in range(_MOST_STEPS):
+            if bits < full:
+                with working_precision(bits):
+                    a, a1 = self._taylor(x, 2)
+            else:
+                a, a1 = self._taylor(x, 2)
+            slope = 1 - b * a1
+            step = (x - delta - b * (1 - a)) / slope
+            if not step.is_finite() and bits == full:
+                raise Undecided
+            relative = size(step.mid() * a1 / a) if a != 0 else size(step.mid() / x)
+            relative = size(relative.max(size(step.mid() / x)) / size(slope).min(arb(1)))
+            if bits == full and (relative < tolerance or step.contains(0)):
+                return widened(x - step, size(step) * relative), widened(a + a1 * step, size(a) * relative * relative)
+            if bits < full:
+                gained = -int(float(relative.log()) / 0.69) if relative.is_finite() and relative > 0 else full
+                bits = min(full, max(bits + 8, 4 * gained + 32) if not step.contains(0) else 2 * bits)
+            following = (x - step).mid()
+            x = following if following.real > floor else (delta + b * (1 - a)).mid() if a.is_finite() else x
+        raise PrecisionError("Newton's iteration for the root of Lundberg's equation did not converge")
+
+    def _real_root(self, delta: sp.Expr, z: sp.Expr) -> tuple[arb, arb]:
+        b, discount, weight = real(self.flow), real(delta), real(z)
+        undiscounted = delta == 0 and z == 1
+        if undiscounted and self.drift <= 0:
+            return arb(0), arb(1)
+
+        def excess(x: arb) -> tuple[arb, arb]:
+            """(delta(x) - delta) / x, which rises through 0 once, as delta(x) is convex."""
+            a, a1 = self._taylor(x, 2)
+            share = (discount + b * (1 - weight * a)) / x
+            return 1 - share, (share - b * weight * a1) / x
+
+        x = increasing_root(excess, discount, discount + b * (2 if z < 0 else 1) * (1 + 4 * epsilon()))
+        if not x > 0:
+            raise Undecided
+        return x, weight * self._taylor(x, 1)[0]
+
+
+_EXTRAPOLATION = [[(-1) ** i * comb(n, i + 1) for i in range(n)] for n in range(_HISTORY + 1)]
