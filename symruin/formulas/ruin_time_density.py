@@ -75,20 +75,21 @@ def _one_rate(beta: sp.Expr, level: sp.Expr, waits: list[GammaTerm], starts: lis
     w = beta * level * mu ** hold(a) * t ** hold(a)
     shapes = [start.shapes.get(mu, sp.S.Zero) for start in starts]
     least = min((b or a for b in shapes), key=lambda b: b.xreplace(dict.fromkeys(b.free_symbols, sp.S.One)))
-    pairs = []
+    n, pairs = sp.Dummy("n", integer=True, nonnegative=True), []
     for start, b in zip(starts, shapes, strict=True):
-        divisor, series = _wright(a, b or a, 1 if b else 2, w)
+        divisor, series = _wright(a, b or a, 1 if b else 2, w, n)
         lift = (b or a) - least
+        weight = sp.factor(start.weight) if start.weight.is_Add and b else start.weight
         scale = (1 if b else beta * level) * mu ** hold(lift) * t ** hold(lift)
-        pairs.append((start.weight * scale * divisor, series))
+        pairs.append((weight * scale * divisor, series))
     if a.is_Integer and least.is_Integer and a <= _MOST_PARAMETERS:
-        pairs = [(sp.factor(release(coefficient, keep_names=True)), series) for coefficient, series in pairs]
+        pairs = [(release(coefficient, keep_names=True), series) for coefficient, series in pairs]
     common, coefficients = _common_factor([coefficient for coefficient, _ in pairs])
     bracket = sp.Add(*(coefficient * series for coefficient, (_, series) in zip(coefficients, pairs, strict=True)))
     return sp.Mul(common, mu ** hold(least), t ** hold(least - 1), sp.exp(-mu * t), bracket)
 
 
-def _wright(a: sp.Expr, b: sp.Expr, shift: int, w: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def _wright(a: sp.Expr, b: sp.Expr, shift: int, w: sp.Expr, n: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     """The sum of w^n / ((n + shift - 1)! Gamma(a n + b)) over n >= 0, as a coefficient and a function.
 
     For an integer a, Gauss's multiplication formula Gamma(a n + b) = Gamma(b) a^(a n) prod_k (b/a + k/a)_n makes it
@@ -102,7 +103,6 @@ def _wright(a: sp.Expr, b: sp.Expr, shift: int, w: sp.Expr) -> tuple[sp.Expr, sp
         lower = [(b + k) / a for k in range(a)]
         lower = lower if shift == 1 else [*lower[1:], sp.Integer(2)]
         return 1 / sp.gamma(hold(b)), sp.hyper([], lower, named("z", w / a ** hold(a)))
-    n = sp.Dummy("n", integer=True, nonnegative=True)
     term = named("w", w) ** n / (sp.factorial(n + shift - 1) * sp.gamma(a * n + b))
     return sp.S.One, sp.Sum(term, (n, 0, sp.oo))
 
@@ -111,7 +111,7 @@ def _common_factor(coefficients: list[sp.Expr]) -> tuple[sp.Expr, list[sp.Expr]]
     """The factors that all share, and what is left of each."""
     shared = set.intersection(*(set(sp.Mul.make_args(x.as_coeff_Mul()[1])) for x in coefficients))
     numbers = [x.as_coeff_Mul()[0] for x in coefficients]
-    common = sp.gcd_list(numbers) * sp.Mul(*shared)
+    common = (numbers[0] if len(numbers) == 2 else sp.gcd_list(numbers)) * sp.Mul(*shared)
     return common, [x / common for x in coefficients]
 
 
@@ -128,15 +128,27 @@ def _several_rates(
     for term, r in zip(waits, counts, strict=True):
         shapes = gamma_convolution.added(shapes, {rate: r * shape for rate, shape in term.shapes.items()})
         weight *= term.weight**r / sp.factorial(r)
+    powers = sp.Mul(*(rate**shape for rate, shape in shapes.items())) * t ** sp.expand(sp.Add(*shapes.values()))
     total = sp.S.Zero
     for lowest in (0, 1):
         chosen = [start for start in starts if bool(start.shapes) == (lowest == 0)]
+        rates = dict.fromkeys((rate for start in chosen for rate in start.shapes), sp.S.Zero)
+        padded = gamma_convolution.added(shapes, rates)
+        parts = [gamma_convolution.density(gamma_convolution.added(padded, start.shapes), t) for start in chosen]
+        decay = sp.Mul(*(f for part in parts[:1] for f in sp.Mul.make_args(part) if isinstance(f, sp.exp)))
+        bracket = sp.Add(*(s.weight * _merged(part / (powers * decay)) for s, part in zip(chosen, parts, strict=True)))
         if chosen:
-            rates = dict.fromkeys((rate for start in chosen for rate in start.shapes), sp.S.Zero)
-            padded = gamma_convolution.added(shapes, rates)
-            parts = [s.weight * gamma_convolution.density(gamma_convolution.added(padded, s.shapes), t) for s in chosen]
-            outside, inside = sp.factor_terms(sp.Add(*parts), fraction=False).as_independent(
-                n, *counts[:-1], as_Add=False
-            )
-            total += outside * sp.Sum(sp.powsimp(weight * inside, combine="exp"), *ranges[::-1], (n, lowest, sp.oo))
+            total += decay * sp.Sum(_merged(weight * powers) * bracket, *ranges[::-1], (n, lowest, sp.oo))
     return total
+
+
+def _merged(product: sp.Expr) -> sp.Expr:
+    """The product with one power of each base, and then one base for each power."""
+    exponents: dict[sp.Expr, sp.Expr] = defaultdict(int)
+    for factor in sp.Mul.make_args(product):
+        base, exponent = factor.args if factor.is_Pow else (factor, 1)
+        exponents[base] += exponent
+    bases: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.One)
+    for base, exponent in exponents.items():
+        bases[sp.expand(exponent)] *= base
+    return sp.Mul(*(base**exponent for exponent, base in bases.items()))

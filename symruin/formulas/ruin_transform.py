@@ -24,7 +24,7 @@ def joint_transform(
     if root is None:
         return None
     g = root if _is_short(root) else named("g", root)
-    decay = sp.exp(-sp.expand(beta * (1 - g)) * u if _is_short(root) else -beta * (1 - g) * u)
+    decay = sp.exp(sp.Mul(-1, sp.expand(beta * (1 - g)), u) if _is_short(root) else sp.Mul(-1, beta, 1 - g, u))
     x = delta + beta * c * (1 - g)
     if arrivals.stationary:
         mean = arrivals.waits._mean

@@ -46,7 +46,7 @@ class RenewalModel(RiskModel):
             drift = sign_of(loading)
         elif loading.is_positive or loading.is_negative:
             drift = 1 if loading.is_positive else -1
-        given = self._arguments["loading"]
+        given = self._arguments["loading"] if drift is None else loading
         margin = (
             (given, sp.S.Zero) if given is not None else _cleared(self.premium * self.waits._mean, self.claims._mean)
         )
@@ -138,7 +138,7 @@ def _income(premium: object, loading: object, volatility: object) -> dict[str, s
 
 
 def _cleared(income: sp.Expr, outgo: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Both sides of income > outgo, times those denominators that are rates and so positive."""
-    factors = (factor for side in (income, outgo) for factor in sp.Mul.make_args(sp.denom(side)))
-    scale = sp.Mul(*{factor for factor in factors if factor.is_Symbol and factor.is_positive})
+    """Both sides of income > outgo, times their denominators where those are plain products of rates."""
+    plain = not any(side.has(sp.Add, sp.Function) or side.could_extract_minus_sign() for side in (income, outgo))
+    scale = sp.lcm(sp.denom(income), sp.denom(outgo)).as_coeff_Mul()[1] if plain else 1
     return income * scale, outgo * scale

@@ -39,9 +39,11 @@ class Domain:
         if x.is_Rational:
             outside = (self.lower.is_Rational and x < self.lower) or (self.upper.is_Rational and x > self.upper)
             return bool(outside) or (self.integer and x.q != 1)
+        if x.is_Symbol and x.is_real is None:
+            return False
         if x.is_real is False or (self.integer and (x.is_integer is False or (x.is_number and not x.is_integer))):
             return True
-        gaps = (x - self.lower, self.upper - x)
+        gaps = (x - self.lower if self.lower != 0 else x, self.upper - x if self.upper.is_finite else self.upper)
         return any(
             gap.is_negative or (end in "()" and gap.is_nonpositive) for gap, end in zip(gaps, self.ends, strict=True)
         )

@@ -49,7 +49,7 @@ class Family:
 def invert(family: Family, members: Sequence[Member], t: arb) -> list[arb]:
     """The members' originals at t > 0, aiming at the working precision. The radii include the estimated truncation."""
     bits = precision()
-    with working_precision(bits + bits // 2 + 40 + max(0, int(log_size(family.abscissa * t + 1) / LOG2 + 1))):
+    with working_precision(bits + bits // 2 + 28 + max(0, int(log_size(family.abscissa * t + 1) / LOG2 + 1))):
         t = arb(t)
 
         @cache
@@ -95,12 +95,12 @@ def _saddle(member: Member, on_axis: Callable[[int], Any]) -> int:
 
 
 def _on_line(family: Family, members: Sequence[Member], t: arb, saddle: arb, bits: int) -> list[arb]:
-    nats = (bits + 8) * LOG2
+    nats = (bits + 4) * LOG2
     sigma = (saddle + nats / (2 * t)).mid()
     step = arb.pi() / t
     nodes = family.trace(acb(sigma, k * step) for k in count())
-    accelerated = math.ceil(0.75 * nats) + 1
-    length = accelerated + math.ceil(family.ringing(saddle, t, nats) / float(step)) + math.ceil(0.07 * nats) + 3
+    accelerated = math.ceil(0.8 * nats) + 1
+    length = accelerated + math.ceil(family.ringing(saddle, t, nats) / float(step)) + math.ceil(0.07 * nats) + 2
     terms: list[list[arb]] = [[] for _ in members]
     results: dict[int, arb] = {}
     factor = (sigma * t).exp() / t
@@ -116,19 +116,20 @@ def _on_line(family: Family, members: Sequence[Member], t: arb, saddle: arb, bit
             if index not in results:
                 terms[index] += [member(node).real for node in fresh]
                 total, error = _alternating_sum(terms[index], accelerated)
-                if not total.is_finite() or error <= size(total) * arb(2) ** -(bits + 2) + 8 * total.rad():
+                if not total.is_finite() or error <= size(total) * arb(2) ** -bits + 8 * total.rad():
                     results[index] = widened(total, error) * factor
-        visited, length = length, length + length // 6 + 2
+        visited, length = length, length + length // 8 + 2
+        accelerated = min(accelerated + (length - visited) // 2, math.ceil(1.5 * nats))
     return [results[index] for index in range(len(members))]
 
 
 def _alternating_sum(terms: list[arb], accelerated: int) -> tuple[arb, arb]:
-    """a0/2 - a1 + a2 - ..., and the largest change when the last one, two or three terms are left out."""
+    """a0/2 - a1 + a2 - ..., and the largest change when the last one or two terms are left out."""
     weights = _weights(accelerated, precision())
-    head = len(terms) - accelerated - 3
+    head = len(terms) - accelerated - 2
     direct = sum(terms[0:head:2], -terms[0] / 2) - sum(terms[1:head:2])
     estimates = []
-    for start in range(head, head + 4):
+    for start in range(head, head + 3):
         sign = -1 if start % 2 else 1
         estimates.append(direct + sign * sum(map(mul, weights, terms[start:])))
         direct += sign * terms[start]

@@ -26,7 +26,7 @@ def refine(compute: Callable[[list[int]], Sequence[Number]], count: int, bits: i
     and a value stands only once two successive runs agree on it.
     """
     wanted = bits + GUARD
-    level = wanted + (24 if certified else 4)
+    level = wanted + (24 if certified else 3)
     cap = 16 * wanted + 100_000 if certified else 4 * wanted + 2_500
     done: dict[int, arb] = {}
     previous: dict[int, Number] = {}
@@ -44,7 +44,7 @@ def refine(compute: Callable[[list[int]], Sequence[Number]], count: int, bits: i
                     if index not in previous:
                         previous[index] = value
                         failed.append((index, value))
-                        steps.append(12 + level // 32)
+                        steps.append(8 + level // 32)
                         continue
                     earlier, previous[index] = previous[index], value
                     accuracy = _accuracy(value if value == earlier else widened(value, abs(value - earlier.mid())))

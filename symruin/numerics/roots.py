@@ -1,11 +1,34 @@
-"""Roots of real functions."""
+"""Roots of real functions, and following a complex root along a path."""
 
 from collections.abc import Callable
+from itertools import accumulate
+from operator import sub
 
-from flint import arb
+from flint import acb, arb
 
 from symruin.errors import PrecisionError
 from symruin.numerics.balls import epsilon, precision, size
+
+
+class Predictor:
+    """Guesses the next of a sequence of values at equally spaced points, by polynomial extrapolation."""
+
+    _ORDER = 16
+
+    def __init__(self) -> None:
+        self._differences: list[acb] = []
+
+    def add(self, value: acb) -> None:
+        self._differences = list(accumulate(self._differences[: self._ORDER], sub, initial=value.mid()))
+
+    def guess(self, default: acb) -> acb:
+        """The sum of the backward differences, unless they have stopped falling."""
+        differences = self._differences
+        if not differences:
+            return default
+        last = min(len(differences), 3)
+        smooth = differences[-1].abs_upper() <= differences[last - 1].abs_upper() <= differences[0].abs_upper()
+        return sum(differences[1:], differences[0]) if smooth else differences[0]
 
 
 def increasing_root(f: Callable[[arb], tuple[arb, arb]], lower: arb, upper: arb) -> arb:

@@ -93,7 +93,7 @@ def release(
                 free = node.func(*(a for a, stays in zip(args, frozen, strict=True) if not stays))
                 kept = [a for a, stays in zip(args, frozen, strict=True) if stays]
                 args = (*(() if free == node.identity else node.func.make_args(free)), *kept)
-            return node.func(*args, evaluate=False), True
+            return node.func(*args, evaluate=False), node.is_Pow or any(frozen)
         return (node if args == node.args else node.func(*args)), any(frozen)
 
     return visit(sp.S(expr))[0]
@@ -108,7 +108,7 @@ def _would_explode(func: type, args: tuple[sp.Basic, ...]) -> bool:
         length = max(abs(coefficient.p), coefficient.q).bit_length()
         return exponent.q > 100 or (abs(exponent.p) > 2 and abs(exponent) * length > 4 * _LARGE)
     if func in _EXPANDING:
-        return bool(args[0].is_Rational and abs(args[0]) > 60)
+        return bool(args[0].is_Rational and (abs(args[0]) > 60 or func is sp.expint))
     return func in _GROWING and any(a.is_Rational and abs(a) > _LARGE // 2 for a in args)
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -9,41 +10,53 @@ from sympy.core.symbol import Str
 from symruin.numerics.symbolic import Named
 from symruin.quantity.ordering import is_negative
 from symruin.quantity.printer import Printer
+from symruin.quantity.root_notation import RootsOf, with_roots_named
 from symruin.quantity.width import LINE, width
 
 _WORTH_A_NAME = 17
-_INDENT = 5
+_INDENT = 4
+_WHERE = 13
 _LOOPS = (sp.Sum, sp.Product, sp.Integral)
 
 
 def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer) -> str:
     """LaTeX for display mode. A left side is an expression, or LaTeX already."""
-    rights = _with_repeats_named([right for _, right in equations], printer)
+    rights = _with_repeats_named([with_roots_named(right) for _, right in equations], printer)
     pending = [(left, right) for (left, _), right in zip(equations, rights, strict=True)]
-    lefts = [left if isinstance(left, str) else printer.doprint(left) for left, _ in pending]
-    margin = min(max(8, *map(width, lefts)), LINE / 3)
-    room = LINE - 3 - margin
-    rows, seen = [], {left for left, _ in pending}
-    for number, (left, right) in enumerate(pending):
-        right = _fitted(right, room, printer)
+    heads = [left if isinstance(left, str) else printer.doprint(left) for left, _ in pending]
+    if len(pending) == 1 and not named_parts(rights):
+        line = f"{heads[0]} = {printer.doprint(rights[0])}"
+        if width(line) <= LINE and not rights[0].has(sp.Piecewise):
+            return line
+    margin = max(_WHERE, *(width(head) for head in heads if width(head) <= LINE / 3), 0)
+    rows = []
+    for left, right in pending:
         head = left if isinstance(left, str) else printer.doprint(left)
-        first, *rest = _lines(right, room, printer)
-        opening = r"\text{where}\quad " if number == 1 else ""
-        if (
-            (width(head) > margin
-            and width(head) + max(map(width, [first, *rest])) + 3 > LINE)
-            or (width(head) > margin and (rest or len(pending) > 1 or named_parts([right])))
-        ):
-            rows.append([f"&{head}", f"&= {first}", *(rf"&\quad {line}" for line in rest)])
-        else:
-            rows.append([f"{opening}{head} &= {first}", *(rf"&\quad {line}" for line in rest)])
-        for part in _visible_parts(right):
-            if part not in seen:
-                seen.add(part)
-                pending += _definition(part)
+        right, lines = _right_side(right, LINE - 3 - margin, printer)
+        start = [f"&{head}", f"&= {lines[0]}"] if width(head) > margin else [f"{head} &= {lines[0]}"]
+        start[0] = r"\text{where}\quad " * (len(rows) == 1) + start[0]
+        rows.append([*start, *(rf"&\quad {line}" for line in lines[1:])])
+        seen = {left for left, _ in pending}
+        pending += [(part, part.body) for part in sorted(set(_visible_parts(right)) - seen, key=_by_label)]
     if len(rows) == 1 and len(rows[0]) == 1:
         return rows[0][0].replace(" &= ", " = ", 1)
     return "\\begin{aligned}\n" + ", \\\\\n".join(" \\\\\n".join(row) for row in rows) + "\n\\end{aligned}"
+
+
+def _right_side(expr: sp.Expr, room: float, printer: Printer) -> tuple[sp.Expr, list[str]]:
+    """The expression with its new names, and its lines. One long case and a constant are set as a sentence."""
+    if isinstance(expr, sp.Piecewise) and len(expr.args) <= 2 and _fitted(expr, room, printer) != expr:
+        (value, condition), *other = expr.args
+        if all(case.expr.is_Number and case.cond == sp.true for case in other):
+            value, lines = _right_side(value, room, printer)
+            otherwise = "".join(rf",\text{{ and }} {printer.doprint(case.expr)} \text{{ otherwise}}" for case in other)
+            return sp.Tuple(value, condition), [*lines, rf"\text{{if }} {printer.doprint(condition)}{otherwise}"]
+    expr = _fitted(expr, room, printer)
+    return expr, _lines(expr, room, printer)
+
+
+def _by_label(part: Named) -> tuple[Any, ...]:
+    return len(part.label), part.label, sp.default_sort_key(part)
 
 
 def named_parts(exprs: Sequence[sp.Expr]) -> list[Named]:
@@ -52,10 +65,6 @@ def named_parts(exprs: Sequence[sp.Expr]) -> list[Named]:
     for part in parts:
         parts += [inner for inner in dict.fromkeys(_visible_parts(part.body)) if inner not in parts]
     return parts
-
-
-def _definition(part: Named) -> list[tuple[str | sp.Expr, sp.Expr]]:
-    return [(part, part.body)]
 
 
 def _visible_parts(expr: sp.Basic) -> Iterator[Named]:
@@ -76,7 +85,7 @@ def _replaced(expr: sp.Basic, old: sp.Basic, new: sp.Basic) -> sp.Basic:
     """Substitution that evaluates nothing, so that the formula keeps its shape."""
     if expr == old:
         return new
-    if not expr.args or isinstance(expr, sp.CRootOf) or not expr.has(old):
+    if not expr.args or not expr.has(old):
         return expr
     args = [_replaced(argument, old, new) for argument in expr.args]
     return expr.func(*args, evaluate=False) if isinstance(expr, sp.Add | sp.Mul | sp.Pow) else expr.func(*args)
@@ -88,7 +97,7 @@ def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]
         roots = [*exprs, *(part.body for part in named_parts(exprs))]
         while roots:
             node = roots.pop()
-            if not isinstance(node, Named | sp.CRootOf | sp.Poly):
+            if not isinstance(node, Named):
                 counts[node] += 1
                 roots += node.args if counts[node] == 1 else []
         repeated = [n for n, count in counts.items() if count > 1 and isinstance(n, sp.Add | sp.Mul | sp.Pow)]
@@ -136,8 +145,9 @@ def _too_wide(expr: sp.Expr, room: float, printer: Printer) -> Iterator[sp.Expr]
 
 def _operands(expr: sp.Expr) -> Iterator[sp.Basic]:
     """The arguments, with the inside of a power or a function in place of the whole."""
-    if isinstance(expr, sp.RootSum):
-        yield from sp.Mul.make_args(expr.fun.expr)
+    if isinstance(expr, RootsOf):
+        yield from (factor for factor in sp.Mul.make_args(expr.args[1]) if not isinstance(factor, sp.exp))
+        return
     for argument in expr.args:
         opens = expr.is_Mul and isinstance(argument, sp.Pow | sp.Function)
         inner = [a for a in argument.args if isinstance(a, sp.Expr) and not a.is_Atom and not isinstance(a, Named)]

@@ -7,8 +7,9 @@ import sympy as sp
 from sympy.printing.latex import greek_letters_set
 
 from symruin.numerics.symbolic import Named
+from symruin.quantity.root_notation import RootsOf
 
-_OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.RootSum, sp.Piecewise, sp.Subs, sp.InverseLaplaceTransform)
+_OPERATORS = (sp.Sum, sp.Product, sp.Integral, RootsOf, sp.Piecewise, sp.Subs, sp.InverseLaplaceTransform)
 _SPECIAL = (sp.hyper, sp.besseli, sp.besselk, sp.erfc, sp.erf, sp.expint, sp.sin, sp.cos, sp.LambertW)
 
 
@@ -20,13 +21,21 @@ def is_negative(term: sp.Expr) -> bool:
 def is_tall(factor: sp.Expr) -> bool:
     """Whether a factor follows a fraction rather than standing in its numerator."""
     return isinstance(factor, _OPERATORS + _SPECIAL) or (
-        factor.is_Add and _shows(factor, (*_OPERATORS, *_SPECIAL, sp.exp))
+        factor.is_Add and shows(factor, (*_OPERATORS, *_SPECIAL, sp.exp))
     )
 
 
 def ordered_terms(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
     """Slow exponentials before fast ones, early variables and low powers first, and a positive term in front."""
     terms = sorted(sp.Add.make_args(expr), key=lambda term: _term_key(term, variables))
+    if (
+        len(terms) > 2
+        and len(symbols := expr.free_symbols) == 1
+        and next(iter(symbols)).is_Dummy
+        and not expr.has(Named)
+        and expr.is_polynomial()
+    ):
+        return sorted(terms, key=lambda term: -sp.degree(term, *symbols))
     constants = [term for term in terms if term.is_Number]
     others = [term for term in terms if not term.is_Number]
     constant_leads = any(_wants_constant_first(term, variables) for term in others)
@@ -52,9 +61,22 @@ def ordered_factors(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[sp.R
             above.append(factor)
     if exponents and (total := sp.Add(*exponents)) != 0:
         above.append(sp.exp(total, evaluate=False))
+    if any(map(_is_root, below)):  # sqrt(2)/(2 sqrt(pi)) is 1/sqrt(2 pi)
+        for root in [f for f in above if _is_root(f) and f.base.is_Integer and coefficient.q % f.base == 0]:
+            above.remove(root)
+            below.append(root)
+            coefficient *= root.base
+    for factors in (above, below):
+        if len(roots := [factor for factor in factors if _is_root(factor)]) > 1:
+            merged = sp.Pow(sp.Mul(*(root.base for root in roots)), sp.S.Half, evaluate=False)
+            factors[:] = [*(factor for factor in factors if factor not in roots), merged]
     for factors in (above, below):
         factors.sort(key=lambda factor: _factor_key(factor, variables))
     return coefficient, above, below
+
+
+def _is_root(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp == sp.S.Half)
 
 
 def _is_reciprocal(power: sp.Pow) -> bool:
@@ -62,19 +84,28 @@ def _is_reciprocal(power: sp.Pow) -> bool:
     return all(map(is_negative, terms))
 
 
-def _shows(expr: sp.Basic, kinds: tuple[type, ...]) -> bool:
-    return isinstance(expr, kinds) or (not isinstance(expr, Named) and any(_shows(a, kinds) for a in expr.args))
+def shows(expr: sp.Basic, kinds: tuple[type, ...]) -> bool:
+    return isinstance(expr, kinds) or (not isinstance(expr, Named) and any(shows(a, kinds) for a in expr.args))
 
 
 def _wants_constant_first(term: sp.Expr, variables: Sequence[sp.Symbol]) -> bool:
     """1 + x/2 and 10 + ct, but n + 1 and 2k - 1."""
-    if term.is_integer or any(symbol.is_Dummy for symbol in term.free_symbols if symbol.is_integer):
-        return False
-    return term.has(*variables) or _shows(term, (sp.Pow, sp.Function))
+    return not _counts(term) and (_rank(term, variables) > 0 or shows(term, (sp.Pow, sp.Function)))
+
+
+def _counts(term: sp.Expr) -> bool:
+    return any(symbol.is_integer for symbol in term.free_symbols) and not shows(term, (sp.Pow, sp.Function))
+
+
+def _running(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Symbol]:
+    """The variables, and after them those of integration and summation."""
+    return [*variables, *sorted((s for s in expr.free_symbols if s.is_Dummy and s not in variables), key=str)]
 
 
 def _rank(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> int:
-    return max((i + 1 for i, variable in enumerate(variables) if expr.has(variable)), default=0)
+    if isinstance(expr, Named):
+        return 0
+    return max((i + 1 for i, variable in enumerate(_running(expr, variables)) if expr.has(variable)), default=0)
 
 
 def _term_key(term: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
@@ -82,13 +113,12 @@ def _term_key(term: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
     exponent = sp.Add(*(f.args[0] for f in factors if isinstance(f, sp.exp))).xreplace(dict.fromkeys(variables, 1))
     decay = -complex(exponent).real if exponent.is_number and not exponent.has(Named, sp.CRootOf) else 0.0
     special = [sp.default_sort_key(f.args[-2:-1]) for f in factors if isinstance(f, sp.hyper | sp.besseli)]
-    powers = [f.as_base_exp() for f in factors if not isinstance(f, sp.Function)]
-    degrees = [
-        float(sum(e for base, e in powers if base.has(variable) and e.is_Number)) for variable in reversed(variables)
-    ]
+    powers = [f.as_base_exp() for f in factors if not isinstance(f, sp.Function | Named)]
+    degree = float(sum(e for base, e in powers if _rank(base, variables) and e.is_Number))
     bare = term.as_coeff_Mul()[1]
-    simple_first = (_shows(term, _OPERATORS), decay, special, _rank(term, variables), degrees)
-    return (*simple_first, -len(bare.free_symbols) * (not bare.has(sp.Function)), _greek_first(bare))
+    late = (shows(term, _OPERATORS), decay, special, any(map(_is_root, factors)), not _counts(term))
+    size = -len(bare.free_symbols) * (not bare.has(sp.Function))
+    return (*late, _rank(term, variables), degree, not any(f.is_Add for f in factors), size, _greek_first(bare))
 
 
 def _factor_key(factor: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
@@ -101,7 +131,7 @@ def _factor_key(factor: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, .
         kind = 4 if isinstance(base, sp.factorial | sp.binomial) else 6
     else:
         kind = 0 if base.is_Atom and base.is_number else 1 if base.is_Symbol or isinstance(base, Named) else 3
-    return kind, _rank(base, variables), _greek_first(base)
+    return kind, _rank(base, variables), isinstance(base, Named), _greek_first(base)
 
 
 def _greek_first(expr: sp.Expr) -> tuple[bool, Any]:

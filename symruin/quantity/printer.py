@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -10,12 +11,18 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set, latex
 
 from symruin.numerics.exact import exact_text
 from symruin.numerics.symbolic import Named
-from symruin.quantity.ordering import is_negative, is_tall, ordered_factors, ordered_terms
+from symruin.quantity.ordering import is_negative, is_tall, ordered_factors, ordered_terms, shows
+from symruin.quantity.root_notation import Polynomial, RootNear, RootsOf
 
 _PLAIN_NAME = re.compile(r"\\?([A-Za-z]+[0-9]*)(?:_([A-Za-z0-9]+)|_\{([A-Za-z0-9,+]+)\})?('*)", re.ASCII)
 _ESCAPES = {
     **{c: "\\" + c for c in "#$%&_{}"},
-    "\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"$<$", ">": r"$>$", "|": r"$|$",
+    "\\": r"\textbackslash{}",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "<": r"$<$",
+    ">": r"$>$",
+    "|": r"$|$",
 }
 _SPARE_LETTERS = "jmlrvwzxyqhd"
 
@@ -71,8 +78,12 @@ class Printer(LatexPrinter):
         self._in_script = False
 
     def name_of(self, node: sp.Dummy | Named) -> str:
+        """A named part may share its name with a dummy that is no index: that is the same thing, solved for."""
         if node not in self._names:
             wish = node.label if isinstance(node, Named) else node.name
+            holders = [other for other, name in self._names.items() if name == wish]
+            if len(holders) == 1 and holders[0].is_Dummy and not holders[0].is_integer and isinstance(node, Named):
+                self._taken.discard(wish)
             spare = _SPARE_LETTERS if wish.islower() and len(wish) == 1 else ""
             options = [wish, *spare, *(f"{wish.split('_')[0]}_{i}" for i in range(1, len(self._taken) + 2))]
             self._names[node] = next(name for name in options if name not in self._taken)
@@ -91,7 +102,7 @@ class Printer(LatexPrinter):
         short = [factor for factor in above if not is_tall(factor)]
         if _is_decimal(coefficient):
             top, bottom = [coefficient], []
-        elif not below and coefficient.q > 1 and not all(f.is_Symbol or f.is_Pow for f in short):
+        elif not below and coefficient.q > 1 and all(isinstance(f, sp.Function) for f in short):
             return self._juxtaposed([coefficient, *short]), tall
         else:
             top, bottom = ([sp.Integer(n)] if n != 1 else [] for n in (coefficient.p, coefficient.q))
@@ -138,6 +149,10 @@ class Printer(LatexPrinter):
             self._in_script = outer
 
     def _print_Add(self, expr: sp.Add, order: object = None) -> str:
+        if expr.is_number and not (self._in_script or expr.has(sp.Function, Named)) and len(expr.args) == 2:
+            top, bottom = expr.as_numer_denom()
+            if bottom.is_Integer and bottom > 1 and top.is_Add:
+                return rf"\frac{{{self._print(top)}}}{{{self._print(bottom)}}}"
         text = " ".join(f"{sign} {self._factor(term)}" for sign, term in self.terms(expr))
         return text[2:] if text[0] == "+" else "-" + text[2:]
 
@@ -161,9 +176,7 @@ class Printer(LatexPrinter):
 
     def _print_ExpBase(self, expr: sp.exp, exp: object = None) -> str:
         argument = expr.args[0]
-        if any(p.exp.is_Rational and p.base.is_Add and p.exp != 2 for p in argument.atoms(sp.Pow)) or argument.has(
-            sp.exp
-        ):
+        if _has_wide_root(argument) or shows(argument, (sp.exp, sp.log)):
             return rf"\exp\left({self._print(argument)}\right)"
         return f"e^{{{self._script(argument)}}}"
 
@@ -196,7 +209,7 @@ class Printer(LatexPrinter):
     def _parameters(self, values: Sequence[sp.Expr]) -> str:
         """A list, with dots for the middle of a long arithmetic progression."""
         texts = [str(self._print(value)).replace(r"\frac", r"\tfrac") for value in values]
-        if len(values) > 5 and len({b - a for a, b in zip(values, values[1:], strict=False)}) == 1:
+        if len(values) > 5 and len({b - a for a, b in pairwise(values)}) == 1:
             texts[2:-1] = [r"\ldots"]
         return ", ".join(texts)
 
@@ -216,9 +229,23 @@ class Printer(LatexPrinter):
 
     _print_Product = _print_Integral = _print_Sum
 
-    def _print_RootSum(self, expr: sp.RootSum) -> str:
-        (r,) = expr.fun.variables
-        return rf"\sum_{{{self._print(expr.poly.as_expr(r))} = 0}} {self.bracketed(expr.fun.expr)}"
+    def _print_RootsOf(self, expr: RootsOf) -> str:
+        return rf"\sum_{{{self._print(expr.args[0])} = 0}} {self.bracketed(expr.args[1])}"
+
+    def _print_RootNear(self, expr: RootNear) -> str:
+        return rf"\text{{the root of }} {self._print(expr.args[0])} \text{{ near }} {self._print(expr.args[1])}"
+
+    def _print_Polynomial(self, expr: Polynomial) -> str:
+        return f"{self._print_Dummy(expr)}({self._print(expr.variable)})"
+
+    def _print_Float(self, expr: sp.Float) -> str:
+        return number_latex(expr)
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        """The variable on the left, or else the larger side."""
+        left, right = (side.has(*self.variables) for side in expr.args)
+        turn = right and not left if left != right else expr.rel_op in ("<", "<=") and not expr.rhs.is_number
+        return str(super()._print_Relational(expr.reversed if turn else expr))
 
     def _print_And(self, expr: sp.And) -> str:
         return r",\ ".join(map(self._print, expr.args))
@@ -235,6 +262,12 @@ class Printer(LatexPrinter):
 def _is_decimal(x: sp.Rational) -> bool:
     """Whether a fraction was evidently typed as a decimal: 11/10 was, 3/5 and 1/4 may not have been."""
     return bool(x.q >= 10 and x.q % 5 == 0 and 10 ** x.q.bit_length() % x.q == 0)
+
+
+def _has_wide_root(expr: sp.Expr) -> bool:
+    if expr.is_Pow and expr.base.is_Add and expr.exp.is_Rational and not expr.exp.is_Integer:
+        return True
+    return not isinstance(expr, Named) and any(map(_has_wide_root, expr.args))
 
 
 def _negated(term: sp.Expr) -> sp.Expr:

@@ -20,6 +20,7 @@ from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import exact, exact_binary, shown
 from symruin.numerics.symbolic import release
 from symruin.quantity import grid
+from symruin.quantity.decimals import in_decimals
 from symruin.quantity.explanation import Explanation, explanation_steps
 from symruin.quantity.layout import typeset
 from symruin.quantity.parallel import decimal_values
@@ -121,16 +122,20 @@ class Quantity:
         """matplotlib axes with the quantity against its longest grid, one curve for each value of the others."""
         return draw(lambda: self.table(8, subs=subs, **grids), log=log, ax=ax)
 
-    def latex(self) -> str:
+    def latex(self, digits: int | None = None) -> str:
         """The formula for LaTeX's display math mode, with amsmath.
 
-        Without a closed form it is the value, or the defining equations if there are symbols.
+        With `digits`, its roots and long constants are decimals. Without a closed form it is the value, or the
+        defining equations if there are symbols.
         """
         printer = self._printer()
-        if self._formula is not None:
+        if self._formula is not None and digits is None:
             return typeset([(self._notation(printer), self._with_names)], printer)
+        if self._formula is not None and self.symbols:
+            text = typeset([(self._notation(printer), in_decimals(self._formula, _digits(digits)))], printer)
+            return text.replace("= ", r"\approx ", 1) if "= " not in self._notation(printer) else text
         if not self.symbols:
-            return rf"{self._notation(printer)} \approx {number_latex(self.evalf())}"
+            return rf"{self._notation(printer)} \approx {number_latex(self.evalf(digits or 15))}"
         steps = self._request.chosen(self._request.routes()).steps()
         equations = sorted((pair for step in steps for pair in step.equations), key=lambda pair: pair[0] != ANSWER)
         left = {ANSWER: self._notation(printer)}
@@ -214,7 +219,7 @@ class Quantity:
         notation = re.sub(
             r"\[(, ?<(\w+)>)\]", lambda m: "" if given[m[2]] is sp.oo else m[1], self._request.question.notation
         )
-        return re.sub(r"<(\w+)>", lambda m: printer.doprint(given[m[1]]), notation)
+        return re.sub(r"<(\w+)>", lambda m: printer.doprint(given[m[1]]), notation).replace("^{1}", "")
 
 
 def ask(question: Question, subject: Parametric, *arguments: object, method: str | None = None) -> Quantity:

@@ -86,7 +86,7 @@ class Request:
 
     def _placeholders(self, point: Point) -> Point:
         return tuple(
-            value if _is_special(value) or name in self.question.literal else _placeholder(name, domain.integer)
+            value if _is_special(name, value) or name in self.question.literal else _placeholder(name, domain.integer)
             for (name, domain), value in zip(self.question.arguments.items(), point, strict=True)
         )
 
@@ -111,8 +111,8 @@ def _at(solver: Solver, points: list[Point], indices: list[int]) -> Sequence[Num
     return solver([points[i] for i in indices])
 
 
-def _is_special(value: sp.Expr) -> bool:
-    return value is sp.S.Zero or value is sp.oo or value is sp.S.NegativeInfinity
+def _is_special(name: str, value: sp.Expr) -> bool:
+    return (value is sp.S.Zero and name != "u") or value is sp.oo or value is sp.S.NegativeInfinity
 
 
 @cache

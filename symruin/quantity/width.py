@@ -7,6 +7,7 @@ LINE = 66
 """The text width of the `article` class at 10 pt is 69 digits."""
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
+_LIMITS = re.compile(r"\\sum_\{[^{}]{1,4}\}\^\{[^{}]{1,7}\}")  # short limits stand within the sign's own width
 _WIDTHS = {
     **dict.fromkeys((r"\left", r"\right", r"\operatorname", r"\mathrm", r"\mathcal", r"\bar", r"\text"), 0.1),
     **dict.fromkeys(("+", "-", r"\times", r"\cdot"), 2.3),
@@ -21,7 +22,7 @@ _WIDTHS = {
 
 
 def width(latex: str) -> float:
-    return _run(iter(_TOKEN.findall(latex)))
+    return _run(iter(_TOKEN.findall(_LIMITS.sub(r"\\sum ", latex))))
 
 
 def _run(tokens: Iterator[str]) -> float:

@@ -5,10 +5,8 @@ discount is an explicit convex function of it, delta(x) = x - b (1 - A(x)). Righ
 x -> delta + b (1 - A(x)) is a contraction, so the root with Re x > x* is unique and any way of finding it is valid.
 """
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from math import comb
 
 import sympy as sp
 from flint import acb, arb
@@ -16,16 +14,26 @@ from flint import acb, arb
 from symruin.distributions.arrivals import Arrivals
 from symruin.errors import PrecisionError
 from symruin.numerics import power_series
-from symruin.numerics.balls import Number, ball, epsilon, is_infinite, precision, size, widened, working_precision
+from symruin.numerics.balls import (
+    LOG2,
+    Number,
+    ball,
+    epsilon,
+    is_infinite,
+    log_size,
+    precision,
+    working_precision,
+)
 from symruin.numerics.compiler import number, real
 from symruin.numerics.precision import Undecided
-from symruin.numerics.roots import increasing_root
+from symruin.numerics.roots import Predictor, increasing_root
+from symruin.numerics.taylor import Taylor
 
 Node = tuple[acb, acb, acb]
 """delta, and x and g at it."""
 
-_HISTORY = 10
 _MOST_STEPS = 400
+_UNIT_BOX = acb(arb(0, 1), arb(0, 1))
 
 
 class Ladder:
@@ -107,46 +115,37 @@ class Ladder:
 
     def trace(self, floor: arb, deltas: Iterable[acb]) -> Iterator[Node]:
         """The root right of `floor` at equally spaced deltas. Each starts from an extrapolation of the ones before."""
-        b = real(self.flow)
-        history: deque[acb] = deque(maxlen=_HISTORY)
-        error = 0
+        b, full = real(self.flow), precision()
+        taylor = self.arrivals.waits._taylor_function()
+        costly = "transform" in self.arrivals.waits._numeric_first
+        predictor, bits, tolerance = Predictor(), 48, arb(2) ** -(full // 2)
         for delta in deltas:
-            n = len(history)
-            guess = sum(_EXTRAPOLATION[n][i] * history[-1 - i] for i in range(n)) if n else acb(0)
-            if not size(guess) <= 2 * size(history[-1] if n else 0):
-                guess = history[-1]
-            start = (delta + b * (1 - guess)).mid()
-            x, g = self._newton(delta, start if start.real > floor else (delta + b).mid(), b, floor, error)
-            error = -(size(x - start) / size(x)).mid().log() if x.is_finite() and x != start else 0
-            history.append(g.mid())
+            total = delta + b
+            x = start = (total - b * predictor.guess(default=acb(0))).mid()
+            if not x.real > floor:
+                x = total.mid()
+            if costly:
+                x = self._rough_root(total, x, b, floor, min(bits, full))
+            x, g = _newton(taylor, total, x, b, floor, tolerance)
+            if costly:
+                bits = 48 + int(min(full, max(0, -4 * log_size((x - start) / x))))
+            predictor.add(g)
             yield delta, x, g
 
-    def _newton(self, delta: acb, x: acb, b: arb, floor: arb, nats_right: Number) -> tuple[acb, acb]:
-        """Newton's iteration. Early steps of a costly transform run at the precision that they can use."""
+    def _rough_root(self, total: acb, x: acb, b: arb, floor: arb, bits: int) -> acb:
+        """Newton's early steps, each at no more than the precision that it can use."""
         full = precision()
-        costly = "transform" in self.arrivals.waits._numeric_first
-        bits = min(full, 48 + int(3 * float(nats_right))) if costly else full
-        tolerance = arb(2) ** -(full // 2)
         for _ in range(_MOST_STEPS):
-            if bits < full:
-                with working_precision(bits):
-                    a, a1 = self._taylor(x, 2)
-            else:
+            if bits >= full:
+                break
+            with working_precision(bits):
                 a, a1 = self._taylor(x, 2)
-            slope = 1 - b * a1
-            step = (x - delta - b * (1 - a)) / slope
-            if not step.is_finite() and bits == full:
-                raise Undecided
-            relative = size(step.mid() * a1 / a) if a != 0 else size(step.mid() / x)
-            relative = size(relative.max(size(step.mid() / x)) / size(slope).min(arb(1)))
-            if bits == full and (relative < tolerance or step.contains(0)):
-                return widened(x - step, size(step) * relative), widened(a + a1 * step, size(a) * relative * relative)
-            if bits < full:
-                gained = -int(float(relative.log()) / 0.69) if relative.is_finite() and relative > 0 else full
-                bits = min(full, max(bits + 8, 4 * gained + 32) if not step.contains(0) else 2 * bits)
-            following = (x - step).mid()
-            x = following if following.real > floor else (delta + b * (1 - a)).mid() if a.is_finite() else x
-        raise PrecisionError("Newton's iteration for the root of Lundberg's equation did not converge")
+            x, step, _ = _step(total, x, a, a1, b, floor)
+            if step.is_finite() and not step.contains(0):
+                bits = max(bits + 2, 32 - int(4 * log_size(step / x) / LOG2))
+            else:
+                bits *= 2
+        return x
 
     def _real_root(self, delta: sp.Expr, z: sp.Expr) -> tuple[arb, arb]:
         b, discount, weight = real(self.flow), real(delta), real(z)
@@ -166,4 +165,26 @@ class Ladder:
         return x, weight * self._taylor(x, 1)[0]
 
 
-_EXTRAPOLATION = [[(-1) ** i * comb(n, i + 1) for i in range(n)] for n in range(_HISTORY + 1)]
+def _step(total: acb, x: acb, a: acb, a1: acb, b: arb, floor: arb) -> tuple[acb, acb, acb]:
+    """The next x, Newton's step and the slope. Where that step would leave the half plane, the contraction's is taken."""
+    slope, image = 1 - b * a1, total - b * a
+    step = (x - image) / slope
+    following = (x - step).mid()
+    return following if following.real > floor else image.mid() if image.is_finite() else x, step, slope
+
+
+def _newton(taylor: Taylor, total: acb, x: acb, b: arb, floor: arb, tolerance: arb) -> tuple[acb, acb]:
+    """x and A(x), where x = total - b A(x). The last step corrects A to first order instead of evaluating it again."""
+    for _ in range(_MOST_STEPS):
+        a, a1 = taylor(x, 2)
+        following, step, slope = _step(total, x, a, a1, b, floor)
+        length = step.abs_upper()
+        if length < tolerance * x.abs_lower() or step.contains(0):
+            if not step.is_finite():
+                raise Undecided
+            change = a1 * step
+            error = (length / x.abs_lower() + change.abs_upper() / a.abs_lower()) * (1 + 1 / slope.abs_lower())
+            spread = _UNIT_BOX * error
+            return x - step * (1 + spread), a + change * (1 + spread)
+        x = following
+    raise PrecisionError("Newton's iteration for the root of Lundberg's equation did not converge")

@@ -8,11 +8,11 @@ from flint import arb
 
 from symruin.distributions.sizes.law import GammaTerm, Law, floats
 from symruin.numerics.algebra import Matrix, Vector
-from symruin.numerics.balls import Number, ball
-from symruin.numerics.compiler import number, real
+from symruin.numerics.balls import Number
+from symruin.numerics.compiler import real
 from symruin.numerics.domains import POSITIVE, POSITIVE_INTEGER
-from symruin.numerics.functions import power
 from symruin.numerics.symbolic import hold
+from symruin.numerics.taylor import Taylor
 
 
 class Gamma(Law):
@@ -52,7 +52,7 @@ class Gamma(Law):
         return (self.rate / (self.rate + s)) ** hold(self.shape)
 
     def _converges(self, s: sp.Expr) -> sp.Basic:
-        return (s > -self.rate).canonical if s.free_symbols and not (s + self.rate).is_positive else s > -self.rate
+        return s > -self.rate
 
     @cached_property
     def _canonical(self) -> Law:
@@ -77,12 +77,21 @@ class Gamma(Law):
         return type(self)(**{**self._arguments, "rate": self.rate - r})
 
     def _taylor(self, s: Number, length: int) -> list[Number]:
-        shape, rate = number(self.shape), number(self.rate)
-        inverse = 1 / ball(rate + s)
-        coefficients = [power(rate * inverse, shape)]
-        for j in range(1, length):
-            coefficients.append(coefficients[-1] * inverse * ((shape + j - 1) / j))
-        return coefficients
+        return self._taylor_function()(s, length)
+
+    def _taylor_function(self) -> Taylor:
+        shape, rate = real(self.shape), real(self.rate)
+
+        def taylor(s: Number, length: int) -> list[Number]:
+            total = rate + s
+            coefficients = [(rate / total) ** shape]
+            if length > 1:
+                coefficients.append(coefficients[0] * shape / total)
+            for j in range(2, length):
+                coefficients.append(coefficients[-1] * ((shape + j - 1) / j) / total)
+            return coefficients
+
+        return taylor
 
     def _edge(self) -> arb:
         return real(self.rate)

@@ -183,6 +183,10 @@ class Law(Parametric):
         """E[X^j exp(-s X)] / j! for j below `length`, at a real or complex s."""
         raise NotImplementedError
 
+    def _taylor_function(self) -> Taylor:
+        """`_taylor`, for many calls at the present working precision."""
+        return self._taylor
+
     def _moment_series(self, length: int) -> list[Number]:
         """`_taylor` at s = 0, where coefficients may be infinite."""
         return [self._value("moment", sp.Integer(j)) / arb.fac_ui(j) for j in range(length)]
