@@ -124,11 +124,12 @@ def _several_rates(
     ranges = [(r, 0, n - sp.Add(*counts[:j])) for j, r in enumerate(counts)]
     counts.append(n - sp.Add(*counts))
     shapes: gamma_convolution.Shapes = {}
-    weight = named("w", beta * level) ** n
-    for term, r in zip(waits, counts, strict=True):
+    weight = named("w", beta * level) ** n / sp.factorial(n)
+    for term, (r, _, most) in zip(waits, [*ranges, (counts[-1], 0, counts[-1])], strict=True):
         shapes = gamma_convolution.added(shapes, {rate: r * shape for rate, shape in term.shapes.items()})
-        weight *= term.weight**r / sp.factorial(r)
-    powers = sp.Mul(*(rate**shape for rate, shape in shapes.items())) * t ** sp.expand(sp.Add(*shapes.values()))
+        weight *= term.weight**r * (sp.binomial(most, r) if r != most else 1)
+    order = sp.expand(sp.Add(*shapes.values()))
+    front = sp.Mul(*(rate**shape for rate, shape in shapes.items())) * t**order / sp.gamma(order + 1)
     total = sp.S.Zero
     for lowest in (0, 1):
         chosen = [start for start in starts if bool(start.shapes) == (lowest == 0)]
@@ -136,10 +137,36 @@ def _several_rates(
         padded = gamma_convolution.added(shapes, rates)
         parts = [gamma_convolution.density(gamma_convolution.added(padded, start.shapes), t) for start in chosen]
         decay = sp.Mul(*(f for part in parts[:1] for f in sp.Mul.make_args(part) if isinstance(f, sp.exp)))
-        bracket = sp.Add(*(s.weight * _merged(part / (powers * decay)) for s, part in zip(chosen, parts, strict=True)))
+        terms = (
+            s.weight * _merged(_shifted(part, order) / (front * decay)) for s, part in zip(chosen, parts, strict=True)
+        )
         if chosen:
-            total += decay * sp.Sum(_merged(weight * powers) * bracket, *ranges[::-1], (n, lowest, sp.oo))
+            total += decay * _nested(weight * front, sp.Add(*terms), [(n, lowest, sp.oo), *ranges])
     return total
+
+
+def _nested(factor: sp.Expr, body: sp.Expr, ranges: list[tuple[sp.Expr, sp.Expr, sp.Expr]]) -> sp.Expr:
+    """The multiple sum of factor * body, with each factor as far out as it can stand.
+
+    sympy evaluates only single sums, and ends one at the first term that is small in absolute terms.
+    """
+    pieces = []
+    for part in sp.Mul.make_args(factor):
+        base, exponent = part.args if part.is_Pow else (part, sp.S.One)
+        pieces += [(base, term) for term in sp.Add.make_args(sp.expand(exponent))]
+    for index, *ends in reversed(ranges):
+        here = [(base, exponent) for base, exponent in pieces if base.has(index) or exponent.has(index)]
+        pieces = [piece for piece in pieces if piece not in here]
+        powers = (sp.Pow(base ** e.as_coeff_Mul()[0], e.as_coeff_Mul()[1], evaluate=False) for base, e in here)
+        body = sp.Sum(_merged(sp.Mul(*powers, evaluate=False)) * body, (index, *ends))
+    return sp.Mul(*(base**exponent for base, exponent in pieces)) * body
+
+
+def _shifted(expr: sp.Expr, order: sp.Expr) -> sp.Expr:
+    """Gamma(order + j), for a small integer j, as a multiple of Gamma(order + 1)."""
+    gaps = {g: sp.expand(g.args[0] - order - 1) for g in expr.atoms(sp.gamma)}
+    small = {g: j for g, j in gaps.items() if j.is_Integer and abs(j) < 4}
+    return expr.xreplace({g: sp.gamma(order + 1) * sp.rf(order + 1, j) for g, j in small.items()})
 
 
 def _merged(product: sp.Expr) -> sp.Expr:

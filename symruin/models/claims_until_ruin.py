@@ -29,7 +29,7 @@ class ClaimsUntilRuin(CountLaw):
     """N counts the claims up to and including the one that ruins.
 
     The law is defective: probabilities and expectations are taken on the event of ruin, so `cdf(k) + sf(k)` is the
-    ruin probability and `mean()` is E[N; ruin]. `given_ruin()` is the proper law, and `variance()` is always that law's.
+    ruin probability and `mean()` is E[N; ruin]. `given_ruin()` is the proper law; `variance()` is always that law's.
     """
 
     model: Any

@@ -1,7 +1,6 @@
 """The routes for renewal models with exponential claims."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -16,7 +15,6 @@ from symruin.models import exponential_steps as steps
 from symruin.models.routes import Formula, Renewal, Routes
 from symruin.numerics import limits
 from symruin.numerics.balls import Number
-from symruin.numerics.compiler import Compiled, number
 from symruin.quantity.route import Point, Route, known_value, pointwise
 from symruin.solvers import exponential_lattice
 from symruin.solvers.exponential_claim_counts import claim_probabilities
@@ -81,11 +79,12 @@ class ExponentialClaims(Routes):
         explain = partial(self._steps.lagrange, u, k)
         formula = Route("formula", explain, partial(claims_until_ruin.probability, *self._terms, u, k))
         series = Route("series", explain, solver=solver)
-        if claims_until_ruin.has_general_term(self._arrivals):
-            if u == 0 or isinstance(self._arrivals.waits, Deterministic):
-                return [formula, series]
-            return [replace(series, solver=partial(self._series_or_sums, series, u)), formula]
-        return [series, formula]
+        single_term = u == 0 or isinstance(self._arrivals.waits, Deterministic)
+        return (
+            [formula, series]
+            if single_term and claims_until_ruin.has_general_term(self._arrivals)
+            else [series, formula]
+        )
 
     def claims_ratio(self, u: sp.Expr, k: sp.Expr) -> sp.Expr | None:
         waits = self._arrivals.waits
@@ -106,14 +105,6 @@ class ExponentialClaims(Routes):
             return None
         rate, flow = 1 / self._arrivals.waits._mean, self._ladder.flow
         return ExtendedNegativeBinomial(sp.factor(4 * rate * flow / (rate + flow) ** 2), -sp.S.Half)
-
-    def _series_or_sums(self, series: Route, u: sp.Expr, points: Sequence[Point]) -> Sequence[Number]:
-        """A few values of k are cheaper by their finite sums than by series as long as the largest."""
-        k = sp.Dummy("k", integer=True)
-        if len(points) > 8 and series.solver:
-            return series.solver(points)
-        sums = Compiled(claims_until_ruin.probability(*self._terms, u, k), [k])
-        return [sums(number(k)) if k > 0 else 0 for (k,) in points]
 
     def _transform(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, arguments: Callable[..., Point]) -> list[Route]:
         """`arguments` turns a point of the question into (u, delta, z)."""
@@ -162,7 +153,7 @@ class ExponentialClaims(Routes):
         if exponential_lattice.applies(self._ladder):
             solver = partial(exponential_lattice.lattice_law, self._ladder, kind)
             explain = partial(self._steps.lattice, kind, u, t)
-            return Route("sum", explain, solver=solver, certified=not self._arrivals.stationary)
+            return Route("sum", explain, solver=solver, certified=isinstance(self._arrivals.first, Discrete))
         return Route(
             "inversion", partial(self._steps.kinks, kind, u, t), solver=partial(kinked_law, self._ladder, kind)
         )

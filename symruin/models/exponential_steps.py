@@ -53,8 +53,8 @@ class Steps:
         arguments = (sp.S.Zero, sp.exp(-variable)) if of_claims else (variable, sp.S.One)
         derivative = sp.Subs(sp.Derivative(PHI(variable), (variable, order)), variable, 0)
         text = (
-            "The moment is a derivative of that transform at 0, found by reverting a power series. It is infinite at zero "
-            "loading, and at a negative loading if the waits' own moment is."
+            "The moment is a derivative of that transform at 0, found by reverting a power series. It is infinite "
+            "at zero loading, and at a negative loading if the waits' own moment is."
         )
         return [
             *self.transform(u, *arguments, PHI(variable)),
@@ -83,7 +83,7 @@ class Steps:
         term = (u + self.c * v) / (u + self.c * s) * level**_N / sp.factorial(_N) * sp.exp(-level)
         text = (
             "If the first claim comes at v and claim n + 1 at s, ruin falls on the latter with this probability. "
-            "The waits are discrete, so it is summed over the claims' possible times up to the horizon, with no inversion."
+            "The waits are discrete, so it is summed over the claims' possible times up to the horizon."
         )
         return [Step(text, [(sp.Function("P_n")(v, s), term)], BOROVKOV)]
 

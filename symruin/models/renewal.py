@@ -61,8 +61,9 @@ class RenewalModel(RiskModel):
                     raise ParameterError(
                         f"a loading needs finite means, but {name} = {law} has none; give premium instead"
                     )
-        for name, law in (("claims", self.claims), ("waits", self.waits), ("first_wait", self.first_wait)):
-            mass = law._atoms().get(sp.S.Zero) if isinstance(law, Law) else None
+        first = self.first_wait if isinstance(self.first_wait, Law) else self.waits
+        for name, law in (("claims", self.claims), ("waits", self.waits), ("first_wait", first)):
+            mass = law._atoms().get(sp.S.Zero)
             if mass is not None and (name != "claims" or mass == 1):
                 raise ParameterError(f"{name} must be positive, but {law} puts probability {shown(mass)} at 0")
         if self.first_wait == "stationary" and self.waits._mean is sp.oo:

@@ -185,7 +185,9 @@ class Compiled:
 
     def _integral(self, node: sp.Integral) -> Code:
         self.certified = False
-        expr, body, lower, upper = self._bound(node)
+        if node.function.is_Add:  # a narrow peak is found more surely without a background
+            return self._add(sp.Add(*(sp.Integral(term, *node.limits) for term in node.function.args), evaluate=False))
+        _, body, lower, upper = self._bound(node)
         prepare = self._prepared(node)
 
         def code(scope: Scope) -> Number:

@@ -22,7 +22,7 @@ from symruin.numerics.balls import (
 )
 from symruin.numerics.precision import Undecided
 
-_EXACT_BITS = 20_000
+_EXACT_BITS = 4_000
 _EXACT_FACTORS = 250
 
 
@@ -210,7 +210,7 @@ _SAME_IN_MPMATH = {"zeta", "polylog", "airyai", "airybi", "acot", "acoth", "asec
 
 
 def through_mpmath(function: type) -> Callable[..., Number]:
-    """A function that Arb lacks, from mpmath. Its radius is an estimate: the change when the arguments move by theirs."""
+    """A function that Arb lacks, from mpmath. Its radius is estimated by moving the arguments by theirs."""
     name = function.__name__
     if name not in _MPMATH_NAMES and name not in _SAME_IN_MPMATH:
         raise UnsupportedModelError(f"the function {name} cannot be evaluated; rewrite the expression without it")

@@ -1,8 +1,8 @@
 """Integrals to the working precision, relative to the integral of the absolute value."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
-from itertools import chain, count, pairwise
+from functools import lru_cache
+from itertools import count, pairwise
 
 from flint import arb
 
@@ -15,16 +15,16 @@ Integrand = Callable[[arb], Number]
 _MOST_PANELS = 20_000
 _MOST_POINTS = 400_000
 _OCTAVES = 64
-_SHARED = 4
+_MERGED = 6
 
 
-def trapezoid(values: Callable[[arb], Sequence[Number]], step: float = 0.5) -> list[Number]:
-    """Integrals over the real line of analytic functions that peak near 0 and fall quickly on both sides.
+def trapezoid(values: Callable[[arb], Sequence[Number]]) -> tuple[list[Number], arb]:
+    """Integrals over the real line of analytic functions that peak near 0 and fall quickly, and the step used.
 
     The step is halved until the sums settle. The rule's error then squares with each halving, so a level is accepted
     when it differs from the one before by well under the square root of the tolerance.
     """
-    h = arb(step).mid()
+    h = arb(0.75)
     sums = list(map(ball, values(arb(0))))
     masses = [size(x) for x in sums]
     reach = {}
@@ -35,7 +35,7 @@ def trapezoid(values: Callable[[arb], Sequence[Number]], step: float = 0.5) -> l
             sums = [s + x for s, x in zip(sums, row, strict=True)]
             masses = [m + size(x) for m, x in zip(masses, row, strict=True)]
             if not all(s.is_finite() for s in sums):
-                return sums
+                return sums, h
             quiet = quiet + 1 if all(size(x) <= size(m * epsilon()) for m, x in zip(masses, row, strict=True)) else 0
             if quiet == 2 or k > _MOST_POINTS:
                 break
@@ -49,34 +49,10 @@ def trapezoid(values: Callable[[arb], Sequence[Number]], step: float = 0.5) -> l
         sums = [s + b for s, b in zip(sums, between, strict=True)]
         h, intervals = h / 2, 2 * intervals
         if not all(s.is_finite() for s in sums):
-            return sums
+            return sums, h
         if all(change <= size(s * tolerance) + 4 * s.rad() for change, s in zip(changes, sums, strict=True)):
-            return [widened(s * h, size(s * h) * epsilon()) for s in sums]
+            return [widened(s * h, size(s * h) * epsilon()) for s in sums], h
     raise PrecisionError("an integral did not converge")
-
-
-def power_integrals(
-    integrand: Callable[[Number], tuple[Number, Number]],
-    contour: Callable[[int], tuple[Number, arb]],
-    length: int,
-    *,
-    long_left_tail: bool = False,
-) -> list[Number]:
-    """The integrals of x(y)^j f(y) / j! along a horizontal line, for j below `length`; `integrand` gives x and f.
-
-    `contour(j)` gives the place and width of the peak for that power. A few successive powers share their points.
-    """
-
-    def values(first: int, centre: Number, spread: arb, v: arb) -> list[Number]:
-        stretch = (-v - 3).exp() if long_left_tail else 0
-        x, f = integrand(centre + spread * (v - stretch))
-        row = [f * spread * (1 + stretch) * x**first]
-        for _ in range(first + 1, min(first + _SHARED, length)):
-            row.append(row[-1] * x)
-        return row
-
-    rows = (trapezoid(partial(values, first, *contour(first)), 0.75) for first in range(0, length, _SHARED))
-    return [value / arb.fac_ui(j) for j, value in enumerate(chain.from_iterable(rows))]
 
 
 def integral(f: Integrand, lower: arb, upper: arb) -> Number:
@@ -122,6 +98,7 @@ def gauss(f: Integrand, edges: Sequence[arb]) -> Number:
 def _from_end(f: Integrand) -> Number:
     """The integral over (0, 1], with a possible singularity at 0."""
     edges = _resolved_edges(f)
+    edges = [*edges[:-1:_MERGED], edges[-1]]
 
     def near_end(v: arb) -> list[Number]:
         stretch = v.exp()
@@ -129,7 +106,7 @@ def _from_end(f: Integrand) -> Number:
         return [ball(f(y)) * y * (-1 / stretch).exp() * (stretch + 1)]
 
     with working_precision(precision() + _OCTAVES):
-        (end,) = trapezoid(near_end)
+        (end,), _ = trapezoid(near_end)
     return end + gauss(f, edges)
 
 
@@ -151,7 +128,7 @@ def _resolved_edges(f: Integrand) -> list[arb]:
     )
     octaves = _OCTAVES if start is None else start + 1
     pending = [(arb(2) ** -(k + 1), arb(2) ** -k) for k in range(octaves)]
-    edges, seen = [arb(1)], arb(0)
+    edges, seen, masses = [arb(1)], arb(0), {}
     while pending:
         samples = [sampled(a, b) for a, b in pending]
         seen = max(seen, *(size(x * (b - a)) for x, (a, b) in zip(samples, pending, strict=True)))
@@ -160,12 +137,16 @@ def _resolved_edges(f: Integrand) -> list[arb]:
             bound = enclosure(a, b)
             if bound <= 64 * sample or bound * (b - a) < seen * epsilon() or b - a < b * 2.0**-_OCTAVES:
                 edges.append(a)
+                masses[float(a)] = size(sample * (b - a))
             else:
                 split += [(a, (a + b) / 2), ((a + b) / 2, b)]
         pending = split
         if len(edges) + len(pending) > _MOST_PANELS:
             raise PrecisionError("could not rule out a narrow peak in an integrand")
-    return sorted(edges)
+    edges.sort()
+    while len(edges) > 2 and edges[2] == 4 * edges[0] and masses[float(edges[0])] <= masses[float(edges[1])]:
+        del edges[0]  # whole octaves of rising mass hide nothing, and the rule for the end covers them
+    return edges
 
 
 def _rule(f: Integrand, a: arb, b: arb, degree: int) -> tuple[Number, arb]:

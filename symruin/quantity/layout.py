@@ -29,7 +29,7 @@ def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer
         if width(line) <= LINE and not rights[0].has(sp.Piecewise):
             return line
     margin = max(_WHERE, *(width(head) for head in heads if width(head) <= LINE / 3), 0)
-    rows = []
+    rows: list[list[str]] = []
     for left, right in pending:
         head = left if isinstance(left, str) else printer.doprint(left)
         right, lines = _right_side(right, LINE - 3 - margin, printer)

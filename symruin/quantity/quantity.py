@@ -62,7 +62,7 @@ class Quantity:
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
-        """The free symbols, in the order that `lambdify` takes them: the question's arguments, then the others by name."""
+        """The free symbols, as `lambdify` takes them: the question's arguments, then the others by name."""
         return tuple(same[0] for same in self._request.symbols.values())
 
     @property

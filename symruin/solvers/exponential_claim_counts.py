@@ -10,12 +10,41 @@ from operator import mul
 import sympy as sp
 from flint import arb
 
+from symruin.distributions.sizes.gamma import Gamma
 from symruin.numerics import limits, power_series
+from symruin.numerics.balls import epsilon, widened
 from symruin.numerics.compiler import real
 from symruin.solvers.exponential_ladder import Ladder
 
 
 def claim_probabilities(ladder: Ladder, u: sp.Expr, ks: Sequence[int]) -> list[arb]:
+    waits, starts = ladder.arrivals.waits, ladder.arrivals.first._gamma_terms()
+    if not (
+        isinstance(waits, Gamma) and starts and all(set(s.shapes) == {waits.rate} and s.delay == 0 for s in starts)
+    ):
+        return _by_powers(ladder, u, ks)
+    wealth, odds, shape = real(ladder.beta * u), real(ladder.flow / waits.rate), real(waits.shape)
+    firsts = [(real(start.weight), real(start.shapes[waits.rate])) for start in starts]
+    return [
+        sum(p * _gamma_sum(wealth, odds, shape, first, k - 1) for p, first in firsts) if k > 0 else arb(0) for k in ks
+    ]
+
+
+def _gamma_sum(wealth: arb, odds: arb, shape: arb, first: arb, n: int) -> arb:
+    """The finite sum for gamma waits, from its last term down, until its falling ratios bound the rest."""
+    total_shape, q = first + n * shape, odds / (1 + odds)
+    term = (total_shape.rising(n) / arb.fac_ui(n)) * q**n * (1 + odds) ** -total_shape * (-wealth).exp()
+    total, scale, tolerance = arb(0), wealth / q, epsilon()
+    for i in range(n):
+        total += term * (first + i * shape)
+        ratio = scale * (n - i) / ((i + 1) * (total_shape + (n - 1 - i)))
+        term *= ratio
+        if ratio < 0.5 and total_shape > 1 and term * total_shape < total * tolerance:
+            return widened(total / total_shape, 2 * term)
+    return total / total_shape + term
+
+
+def _by_powers(ladder: Ladder, u: sp.Expr, ks: Sequence[int]) -> list[arb]:
     """[w^(k-2)] H'(w) a(w)^(k-1) / (k - 1) for each k. Many k share the powers of a, in baby and giant steps."""
     length = max([2, *ks])
     limits.CLAIM_COUNT.check(length)

@@ -1,4 +1,4 @@
-"""The law of the time of ruin for exponential claims and smooth waits, by inverting its transform."""
+"""The law of the time of ruin for exponential claims, by inverting its transform."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,8 +13,14 @@ from symruin.numerics.taylor import Taylor
 from symruin.quantity.route import Point
 from symruin.solvers.exponential_ladder import Ladder
 
+_MOST_FREQUENCIES = 400
+
 Shared = tuple[acb, acb, acb]
 """delta, the transform at u = 0, and the rate at which it decays in u."""
+
+
+class KinksRemain(Exception):
+    """The waits' atoms or corners still show at this horizon and precision."""
 
 
 def ruin_time_law(ladder: Ladder, kind: str, points: Sequence[Point]) -> list[arb]:
@@ -60,9 +66,30 @@ def _family(ladder: Ladder, kind: str, delay: sp.Expr, piece: Taylor | None) -> 
 
     def ringing(sigma: arb, t: arb, nats: float) -> float:
         _, x, _ = next(ladder.trace(floor, [acb(sigma)]))
+        if ladder.arrivals.kinked and not _kinks_have_faded(ladder, x.real.mid(), t, nats):
+            raise KinksRemain
         return ladder.arrivals.waits._ringing(x.real.mid(), t, nats)
 
     return Family(abscissa, ringing, trace)
+
+
+def _kinks_have_faded(ladder: Ladder, x: arb, t: arb, nats: float) -> bool:
+    """The frequency w is damped by at least exp(-beta c t (C(x) - Re C(x + iw))), for the transform C without atoms."""
+    waits = ladder.arrivals.waits
+
+    def continuous(s: acb) -> acb:
+        return waits._taylor(s, 1)[0] - sum(real(p) * (-s * real(d)).exp() for d, p in waits._atoms().items())
+
+    mass, frequency = continuous(acb(x)).real, arb.pi() / real(max(waits._pieces()))
+    needed = 1.1 * nats / (real(ladder.flow) * t)
+    for _ in range(_MOST_FREQUENCIES):
+        value = continuous(acb(x, frequency))
+        if not mass - abs(value) > needed:
+            return False
+        if abs(value) < mass / 50:
+            return True
+        frequency *= 1.25
+    return False
 
 
 def _density(u: arb, shared: Shared) -> acb:

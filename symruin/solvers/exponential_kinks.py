@@ -10,17 +10,20 @@ Both are expanded in the delays exp(-d x), and each term is inverted at its own 
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 import sympy as sp
 from flint import acb, arb
 
+from symruin.distributions.sizes.discrete import Discrete
 from symruin.numerics import limits
 from symruin.numerics.balls import Number, precision
 from symruin.numerics.compiler import real, sign_of
 from symruin.numerics.inversion import Family, invert
 from symruin.numerics.taylor import Taylor
 from symruin.quantity.route import Point
+from symruin.solvers.exponential_inversion import KinksRemain, ruin_time_law
 from symruin.solvers.exponential_ladder import Ladder
 
 Shifts = list[list[tuple[int, int]]]
@@ -29,8 +32,16 @@ Shifts = list[list[tuple[int, int]]]
 
 def kinked_law(ladder: Ladder, kind: str, points: Sequence[Point]) -> list[arb]:
     """The "density", "cdf" or "sf" of the time of ruin at each (u, t)."""
-    values = [_Expansion(ladder, kind == "density", u, t).value() for u, t in points]
-    return [1 - value for value in values] if kind == "sf" else values
+    return [_value(ladder, kind, u, t) for u, t in points]
+
+
+def _value(ladder: Ladder, kind: str, u: sp.Expr, t: sp.Expr) -> arb:
+    """Far enough out, the continuous part of the waits has smoothed the kinks below the precision."""
+    if not isinstance(ladder.arrivals.waits, Discrete) and real(ladder.flow * t) > precision() / 2:
+        with suppress(KinksRemain):
+            return ruin_time_law(ladder, kind, [(u, t)])[0]
+    value = _Expansion(ladder, kind == "density", u, t).value()
+    return 1 - value if kind == "sf" else value
 
 
 def sums_up_to(delays: Sequence[sp.Expr], t: sp.Expr, limit: limits.Limit) -> list[sp.Expr]:

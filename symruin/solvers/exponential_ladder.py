@@ -15,12 +15,10 @@ from symruin.distributions.arrivals import Arrivals
 from symruin.errors import PrecisionError
 from symruin.numerics import power_series
 from symruin.numerics.balls import (
-    LOG2,
     Number,
     ball,
     epsilon,
     is_infinite,
-    log_size,
     precision,
     working_precision,
 )
@@ -65,7 +63,8 @@ class Ladder:
             return g
         if self.arrivals.stationary:
             return (z - g) / (x * number(self.arrivals.waits._mean))
-        return z * self.arrivals.first._taylor(x, 1)[0]
+        first = self.arrivals.first
+        return z * (first._taylor_function() if isinstance(x, acb) else first._taylor)(x, 1)[0]
 
     def moment(self, u: sp.Expr, order: int, *, of_claims: bool) -> arb:
         """E[T^order | ruin] or E[N^order | ruin], by reverting the series of -delta or log z in w = x0 - x."""
@@ -115,37 +114,14 @@ class Ladder:
 
     def trace(self, floor: arb, deltas: Iterable[acb]) -> Iterator[Node]:
         """The root right of `floor` at equally spaced deltas. Each starts from an extrapolation of the ones before."""
-        b, full = real(self.flow), precision()
-        taylor = self.arrivals.waits._taylor_function()
-        costly = "transform" in self.arrivals.waits._numeric_first
-        predictor, bits, tolerance = Predictor(), 48, arb(2) ** -(full // 2)
+        b, taylor = real(self.flow), self.arrivals.waits._taylor_function()
+        predictor, tolerance = Predictor(), arb(2) ** -(precision() // 2)
         for delta in deltas:
             total = delta + b
-            x = start = (total - b * predictor.guess(default=acb(0))).mid()
-            if not x.real > floor:
-                x = total.mid()
-            if costly:
-                x = self._rough_root(total, x, b, floor, min(bits, full))
-            x, g = _newton(taylor, total, x, b, floor, tolerance)
-            if costly:
-                bits = 48 + int(min(full, max(0, -4 * log_size((x - start) / x))))
+            x = (total - b * predictor.guess(default=acb(0))).mid()
+            x, g = _newton(taylor, total, x if x.real > floor else total.mid(), b, floor, tolerance)
             predictor.add(g)
             yield delta, x, g
-
-    def _rough_root(self, total: acb, x: acb, b: arb, floor: arb, bits: int) -> acb:
-        """Newton's early steps, each at no more than the precision that it can use."""
-        full = precision()
-        for _ in range(_MOST_STEPS):
-            if bits >= full:
-                break
-            with working_precision(bits):
-                a, a1 = self._taylor(x, 2)
-            x, step, _ = _step(total, x, a, a1, b, floor)
-            if step.is_finite() and not step.contains(0):
-                bits = max(bits + 2, 32 - int(4 * log_size(step / x) / LOG2))
-            else:
-                bits *= 2
-        return x
 
     def _real_root(self, delta: sp.Expr, z: sp.Expr) -> tuple[arb, arb]:
         b, discount, weight = real(self.flow), real(delta), real(z)
@@ -165,19 +141,12 @@ class Ladder:
         return x, weight * self._taylor(x, 1)[0]
 
 
-def _step(total: acb, x: acb, a: acb, a1: acb, b: arb, floor: arb) -> tuple[acb, acb, acb]:
-    """The next x, Newton's step and the slope. Where that step would leave the half plane, the contraction's is taken."""
-    slope, image = 1 - b * a1, total - b * a
-    step = (x - image) / slope
-    following = (x - step).mid()
-    return following if following.real > floor else image.mid() if image.is_finite() else x, step, slope
-
-
 def _newton(taylor: Taylor, total: acb, x: acb, b: arb, floor: arb, tolerance: arb) -> tuple[acb, acb]:
     """x and A(x), where x = total - b A(x). The last step corrects A to first order instead of evaluating it again."""
     for _ in range(_MOST_STEPS):
         a, a1 = taylor(x, 2)
-        following, step, slope = _step(total, x, a, a1, b, floor)
+        slope, image = 1 - b * a1, total - b * a
+        step = (x - image) / slope
         length = step.abs_upper()
         if length < tolerance * x.abs_lower() or step.contains(0):
             if not step.is_finite():
@@ -186,5 +155,7 @@ def _newton(taylor: Taylor, total: acb, x: acb, b: arb, floor: arb, tolerance: a
             error = (length / x.abs_lower() + change.abs_upper() / a.abs_lower()) * (1 + 1 / slope.abs_lower())
             spread = _UNIT_BOX * error
             return x - step * (1 + spread), a + change * (1 + spread)
-        x = following
+        x = (x - step).mid()
+        if not x.real > floor:  # the contraction's step stays in the half plane
+            x = image.mid()
     raise PrecisionError("Newton's iteration for the root of Lundberg's equation did not converge")

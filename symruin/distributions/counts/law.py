@@ -7,12 +7,12 @@ import sympy as sp
 from flint import arb, fmpq
 
 from symruin.errors import ParameterError
-from symruin.numerics.balls import Number, precision
+from symruin.numerics.balls import Number, from_rational, is_infinite, precision
 from symruin.numerics.compiler import number, sign_of
 from symruin.numerics.domains import EXTENDED_REAL, INTEGER, PROBABILITY, Domain
 from symruin.numerics.exact import shown
 from symruin.numerics.functions import compare
-from symruin.numerics.precision import Undecided
+from symruin.numerics.precision import Undecided, refine
 from symruin.numerics.symbolic import release
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.quantity import Quantity, ask
@@ -96,7 +96,9 @@ class CountLaw(Parametric):
         if name == "quantile":
             rule = [(ANSWER, sp.Function("inverse")(sp.Symbol("F"), *arguments))]
             step = Step("The distribution function F is searched by bisection.", rule)
-            return [Route("bisection", lambda: [step], solver=pointwise(self._quantile))]
+            return [
+                Route("bisection", lambda: [step], partial(self._exact_quantile, *arguments), pointwise(self._quantile))
+            ]
         if name in ("cdf", "sf") and arguments[0].is_infinite:
             if (arguments[0] > 0) != (name == "cdf"):
                 return [known_value(0, "This is the limit at infinity.")]
@@ -142,6 +144,12 @@ class CountLaw(Parametric):
     @cached_property
     def _solvers(self) -> dict[str, tuple[Solver, bool]]:
         return {}
+
+    def _exact_quantile(self, p: sp.Expr) -> sp.Expr | None:
+        if self._free_symbols or p.free_symbols:
+            return None
+        (value,) = refine(lambda _: [self._quantile(p)], 1, 53, certified=False)
+        return sp.oo if is_infinite(value) else from_rational(value.fmpq())
 
     def _quantile(self, p: sp.Expr) -> Number:
         if not self._reaches(p):

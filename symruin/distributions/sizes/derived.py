@@ -1,6 +1,7 @@
 """Equilibrium and Esscher-tilted laws that leave their family."""
 
 from functools import cached_property, partial
+from itertools import pairwise
 
 import sympy as sp
 from flint import arb
@@ -8,10 +9,8 @@ from flint import arb
 from symruin.distributions.sizes.gamma import Erlang
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.mixture import Mixture
-from symruin.errors import UndefinedQuantityError
 from symruin.numerics.balls import Number, ball, is_infinite
 from symruin.numerics.compiler import number, real
-from symruin.numerics.exact import shown
 from symruin.numerics.symbolic import hold, release
 from symruin.numerics.taylor import Taylor, at_midpoint, quotient
 
@@ -84,11 +83,7 @@ class Tilted(Law):
     r: sp.Expr
 
     def __init__(self, base: Law, r: sp.Expr) -> None:
-        if not (r.free_symbols or base._free_symbols or base._is_finite_at(-r)):
-            raise UndefinedQuantityError(
-                f"the mgf of {base} is infinite at r = {shown(r)}, so it cannot be tilted there"
-            )
-        self._define(base=base, r=r)
+        self._define(base=base, r=base._checked_tilt(r))
 
     @cached_property
     def _mass(self) -> sp.Expr:
@@ -113,7 +108,7 @@ class Tilted(Law):
         )
         cuts = [lower, *(sp.Min(sp.Max(lower, d), upper) for d in sorted(self.base._pieces()) if d != 0), upper]
         density = weight * self.base._pdf(y)
-        integrals = (sp.Integral(density, (y, a, b)) for a, b in zip(cuts, cuts[1:], strict=False) if a != b)
+        integrals = (sp.Integral(density, (y, a, b)) for a, b in pairwise(cuts) if a != b)
         return sp.Add(*atoms, *integrals) / self._mass
 
     def _transform(self, s: sp.Expr) -> sp.Expr:

@@ -82,12 +82,8 @@ class Law(Parametric):
 
     def esscher(self, r: object) -> "Law":
         """The law reweighted by exp(r x). It stays in its family where it can."""
-        r = REAL(r, "r")
-        if not (r.free_symbols or self._free_symbols or self._is_finite_at(-r)):
-            raise UndefinedQuantityError(
-                f"the mgf of {self} is infinite at r = {shown(r)}, so it cannot be tilted there"
-            )
-        return self if r == 0 else self._esscher(r)
+        tilt = self._checked_tilt(r)
+        return self if tilt == 0 else self._esscher(tilt)
 
     def sample(self, size: int | tuple[int, ...], seed: int | np.random.Generator | None = None) -> np.ndarray:
         """Independent draws, as float64."""
@@ -156,6 +152,12 @@ class Law(Parametric):
         """The number of phases of `_phases`, found without building them."""
         return None
 
+    def _checked_tilt(self, value: object) -> sp.Expr:
+        r = REAL(value, "r")
+        if not (r.free_symbols or self._free_symbols or self._is_finite_at(-r)):
+            raise UndefinedQuantityError(f"{self} cannot be tilted by r = {shown(r)}: its mgf is infinite there")
+        return r
+
     def _equilibrium(self) -> "Law":
         return self._equilibrium_law(self)
 
@@ -184,7 +186,7 @@ class Law(Parametric):
         raise NotImplementedError
 
     def _taylor_function(self) -> Taylor:
-        """`_taylor`, for many calls at the present working precision."""
+        """`_taylor`, for many calls at complex points, at the present working precision."""
         return self._taylor
 
     def _moment_series(self, length: int) -> list[Number]:

@@ -4,15 +4,15 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from symruin.distributions.sizes.law import Law, floats
-from symruin.numerics.balls import Number, ball
+from symruin.distributions.sizes.by_contour import ContourLaw
+from symruin.distributions.sizes.law import floats
+from symruin.numerics.balls import Number
 from symruin.numerics.compiler import real
+from symruin.numerics.contour_transform import Contour
 from symruin.numerics.domains import POSITIVE, REAL
-from symruin.numerics.quadrature import power_integrals
-from symruin.numerics.taylor import at_midpoint
 
 
-class LogNormal(Law):
+class LogNormal(ContourLaw):
     """exp(mu + sigma Z), for a standard normal Z.
 
     >>> LogNormal(0, 1).mean().expr
@@ -43,34 +43,26 @@ class LogNormal(Law):
     def _variance(self) -> sp.Expr:
         return (sp.exp(self.sigma**2) - 1) * sp.exp(2 * self.mu + self.sigma**2)
 
-    @property
-    def _numeric_first(self) -> frozenset[str]:
-        return frozenset({"transform"})
-
-    def _taylor(self, s: Number, length: int) -> list[Number]:
-        return self._moment_series(length) if ball(s).is_zero() else at_midpoint(self._by_quadrature, s, length)
-
-    def _by_quadrature(self, s: Number, length: int) -> list[Number]:
-        """The trapezoid rule in the Gaussian variable, on a horizontal line by the integrand's saddle point.
+    def _contour(self, s: Number, power: int) -> Contour:
+        """A horizontal line in the Gaussian variable, by the integrand's saddle point.
 
         The saddle is given by Lambert's W. The line is moved a few widths from it, toward where s X is real, which
         widens the strip of analyticity and so the step.
         """
         mu, sigma = real(self.mu), real(self.sigma)
+        w = (s * sigma * sigma * (mu + power * sigma * sigma).exp()).lambertw()
+        spread = (1 / abs(1 + w).sqrt()).mid()
+        centre = power * sigma - w / sigma
+        if isinstance(w, acb):
+            centre -= acb(0, (w.arg() / sigma).mid().min(3 * spread).max(-3 * spread))
+        centre, weight = centre.mid(), spread / (2 * arb.pi()).sqrt()
 
-        def contour(power: int) -> tuple[Number, arb]:
-            w = (s * sigma * sigma * (mu + power * sigma * sigma).exp()).lambertw()
-            spread = (1 / abs(1 + w).sqrt()).mid()
-            centre = power * sigma - w / sigma
-            if isinstance(w, acb):
-                centre -= acb(0, (w.arg() / sigma).mid().min(3 * spread).max(-3 * spread))
-            return centre.mid(), spread
-
-        def integrand(z: Number) -> tuple[Number, Number]:
+        def point(v: arb) -> tuple[Number, Number]:
+            z = centre + spread * v
             x = (mu + sigma * z).exp()
-            return x, (-s * x - z * z / 2).exp()
+            return x, weight * (-s * x - z * z / 2).exp()
 
-        return [value / (2 * arb.pi()).sqrt() for value in power_integrals(integrand, contour, length)]
+        return point
 
     def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
         mu, sigma = floats(self.mu, self.sigma)

@@ -14,7 +14,7 @@ from symruin.distributions.sizes.law import GammaTerm, Law, as_law, floats
 from symruin.distributions.sizes.phase_type import PhaseType
 from symruin.numerics.algebra import Matrix, Vector
 from symruin.numerics.balls import Number, is_infinite
-from symruin.numerics.compiler import number
+from symruin.numerics.compiler import number, real
 from symruin.numerics.domains import POSITIVE, probabilities, same_length
 from symruin.numerics.exact import entries
 from symruin.numerics.symbolic import release
@@ -135,6 +135,10 @@ class Mixture(Law):
 
     def _taylor(self, s: Number, length: int) -> list[Number]:
         return _weighted([(weight, law._taylor) for weight, law in self._parts], s, length)
+
+    def _taylor_function(self) -> Taylor:
+        parts = [(real(weight), law._taylor_function()) for weight, law in self._parts]
+        return lambda s, length: combination([(weight, taylor(s, length)) for weight, taylor in parts])
 
     def _pieces(self) -> dict[sp.Expr, Taylor]:
         by_delay: dict[sp.Expr, list[tuple[sp.Expr, Taylor]]] = {}

@@ -26,7 +26,7 @@ def checked_sub_generator(rows: object, name: str) -> tuple[tuple[sp.Expr, ...],
     leaving = [i for i, rate in enumerate(exit_rates(matrix)) if rate is not sp.S.Zero]
     if trapped := set(range(len(matrix))) - set(reachable(transposed(matrix), leaving)):
         raise ParameterError(
-            f"from row {min(trapped) + 1} of {name} the chain is never absorbed: it cannot reach a row whose sum is negative"
+            f"from row {min(trapped) + 1} of {name} the chain never absorbs: it reaches no row with a negative sum"
         )
     return tuple(map(tuple, matrix))
 

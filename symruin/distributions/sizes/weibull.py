@@ -7,17 +7,17 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
+from symruin.distributions.sizes.by_contour import ContourLaw
 from symruin.distributions.sizes.gamma import Exponential
 from symruin.distributions.sizes.law import Law, floats
-from symruin.numerics.balls import Number, ball, working_precision
+from symruin.numerics.balls import Number, working_precision
 from symruin.numerics.compiler import real
+from symruin.numerics.contour_transform import Contour
 from symruin.numerics.domains import POSITIVE
-from symruin.numerics.quadrature import power_integrals
 from symruin.numerics.symbolic import hold
-from symruin.numerics.taylor import at_midpoint
 
 
-class Weibull(Law):
+class Weibull(ContourLaw):
     """The survival function is exp(-(x/scale)^shape).
 
     >>> Weibull(2, 1).mean().expr
@@ -60,17 +60,11 @@ class Weibull(Law):
     def _canonical(self) -> Law:
         return Exponential(1 / self.scale) if self.shape == 1 else self
 
-    @property
-    def _numeric_first(self) -> frozenset[str]:
-        return frozenset({"transform"})
-
     def _taylor(self, s: Number, length: int) -> list[Number]:
-        if self.shape == 1:
-            return self._canonical._taylor(s, length)
-        return self._moment_series(length) if ball(s).is_zero() else at_midpoint(self._by_quadrature, s, length)
+        return self._canonical._taylor(s, length) if self.shape == 1 else super()._taylor(s, length)
 
-    def _by_quadrature(self, s: Number, length: int) -> list[Number]:
-        """The trapezoid rule in y = log (X/scale)^shape, on a horizontal line.
+    def _contour(self, s: Number, power: int) -> Contour:
+        """A horizontal line in y = log (X/scale)^shape.
 
         The line shares the argument of s between the two exponentials, so that both decay. The integrand falls only
         like exp(y) on the left, where the points are therefore stretched.
@@ -79,30 +73,17 @@ class Weibull(Law):
         z = acb(s) * scale
         angle = math.atan2(float(z.imag / abs(z)), max(float(z.real / abs(z)), 0.0)) if z.imag != 0 else 0.0
         height = -angle * float(k / (k + 1)) * (float(abs(z) / (abs(z) + 1)) if k > 1 else 1.0)
+        with working_precision(64):
+            peak, spread = _peak(1 + power / k, math.cos(height), (z * acb(0, height / k).exp()).real.mid() / k, k)
+        centre = acb(peak, height) if isinstance(s, acb) else arb(peak)
 
-        def contour(power: int) -> tuple[Number, arb]:
-            with working_precision(64):
-                first, second = math.cos(height), (z * acb(0, height / k).exp()).real.mid() / k
-
-                def slope(y: float) -> arb:
-                    return (1 + power / k - first * arb(y).exp() - second * (y / k).exp()).mid()
-
-                low, high = -1.0, 1.0
-                while slope(low) < 0 or slope(high) > 0:
-                    low, high = 2 * low, 2 * high
-                for _ in range(50):
-                    middle = (low + high) / 2
-                    low, high = (middle, high) if slope(middle) > 0 else (low, middle)
-                curvature = first * arb(low).exp() + second * (low / k).exp() / k
-                return acb(low, height) if isinstance(s, acb) else arb(low), (1 / abs(curvature).sqrt()).mid().min(
-                    arb(1)
-                )
-
-        def integrand(y: Number) -> tuple[Number, Number]:
+        def point(v: arb) -> tuple[Number, Number]:
+            stretch = (-v - 3).exp()
+            y = centre + spread * (v - stretch)
             x = scale * (y / k).exp()
-            return x, (y - y.exp() - s * x).exp()
+            return x, spread * (1 + stretch) * (y - y.exp() - s * x).exp()
 
-        return power_integrals(integrand, contour, length, long_left_tail=True)
+        return point
 
     def _edge(self) -> arb:
         return arb.pos_inf() if self.shape > 1 else real(1 / self.scale) if self.shape == 1 else arb(0)
@@ -110,3 +91,19 @@ class Weibull(Law):
     def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
         shape, scale = floats(self.shape, self.scale)
         return scale * generator.weibull(shape, count)
+
+
+def _peak(rise: arb, first: float, second: arb, k: arb) -> tuple[float, arb]:
+    """Where rise = first exp(y) + second exp(y/k), by bisection, and the width of the integrand's peak there."""
+
+    def slope(y: float) -> arb:
+        return (rise - first * arb(y).exp() - second * (y / k).exp()).mid()
+
+    low, high = -1.0, 1.0
+    while slope(low) < 0 or slope(high) > 0:
+        low, high = 2 * low, 2 * high
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if slope(middle) > 0 else (low, middle)
+    curvature = first * arb(low).exp() + second * (low / k).exp() / k
+    return low, (1 / abs(curvature).sqrt()).min(arb(1)).mid()
