@@ -14,6 +14,7 @@ from symruin.quantity.route import ANSWER, Step
 from symruin.quantity.text import plain_text
 
 _CERTIFIED = "The digits are proved by ball arithmetic: the precision is raised until the enclosure is narrow enough."
+_EITHER = "With values for the symbols, the digits are proved by ball arithmetic or confirmed by a second run."
 _AGREED = (
     "Rounding is tracked by ball arithmetic, and the digits stand once two runs agree that differ in working "
     "precision and in every truncation parameter."
@@ -31,7 +32,7 @@ def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
             steps += [step for step in source.steps() if step not in steps]
         use = "The numbers come from this expression." if route.solver is None else ""
         steps.append(Step(f"The result in closed form. {use}".strip(), [(ANSWER, formula)]))
-    check = _CERTIFIED if request.numeric_route()[1] else _AGREED
+    check = _EITHER if request.subject._free_symbols else _CERTIFIED if request.is_certified() else _AGREED
     others = [repr(name) for name in dict.fromkeys(r.method for r in routes) if name and name != route.method]
     method = f"The method is {route.method!r}" + (f"; also available: {', '.join(others)}. " if others else ". ")
     return [*steps, Step((method if route.method else "") + check)]

@@ -37,10 +37,9 @@ class Request:
         """The routes for the arguments as they stand, symbols included."""
         return self.question.plan(self.subject, *self.arguments)
 
-    def numeric_route(self) -> tuple[Route, bool]:
-        """The route that gives the numbers, and whether its balls are certified."""
-        route, _, certified = self._solver(self.subject, self._placeholders(self.arguments))
-        return route, certified
+    def is_certified(self) -> bool:
+        """Whether the balls behind the numbers are proved, for a subject without symbols."""
+        return self._solver(self.subject, self._placeholders(self.arguments))[1]
 
     def chosen(self, routes: Sequence[Route]) -> Route:
         for route in routes:
@@ -65,7 +64,7 @@ class Request:
             groups[key, self._placeholders(point)][point].append(index)
         results: dict[int, arb] = {}
         for (key, placeholders), places in groups.items():
-            _, solver, certified = self._solver(subjects[key], placeholders)
+            solver, certified = self._solver(subjects[key], placeholders)
             values = refine(partial(_at, solver, list(places)), len(places), bits, certified=certified)
             for indices, value in zip(places.values(), values, strict=True):
                 results.update(dict.fromkeys(indices, value))
@@ -90,9 +89,8 @@ class Request:
             for (name, domain), value in zip(self.question.arguments.items(), point, strict=True)
         )
 
-    def _solver(self, subject: Parametric, placeholders: Point) -> tuple[Route, Solver, bool]:
-        route = self.chosen(self.question.plan(subject, *placeholders))
-        return route, *solver_of(route, placeholders)
+    def _solver(self, subject: Parametric, placeholders: Point) -> tuple[Solver, bool]:
+        return solver_of(self.chosen(self.question.plan(subject, *placeholders)), placeholders)
 
 
 def solver_of(route: Route, placeholders: Point) -> tuple[Solver, bool]:
