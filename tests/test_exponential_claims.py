@@ -197,7 +197,7 @@ CLOSED = [
 def test_closed_forms_hold_for_either_sign_of_loading(waits, start, premium):
     symbolic = sr.SparreAndersen(sr.Exponential(beta), waits, c, first_wait=start)
     values = {"beta": 2, "mu": 3, "c": premium, "u": 1.5}
-    transform = symbolic.ruin_time_transform(u, R(1, 10), method="root")
+    transform = symbolic.ruin_time_transform(u, R(1, 10), method="roots")
     assert_close(by_sympy(transform, **values), transform.evalf(25, **values), 22)
     for quantity in (symbolic.ruin_probability(u), symbolic.survival_probability(u), symbolic.ruin_time_moment(u, 2)):
         assert_close(by_sympy(quantity, **values), quantity.evalf(25, **values), 22)

@@ -4,9 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
+from flint import acb, arb
 
+from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.gamma import Exponential
 from symruin.distributions.sizes.law import Law
+from symruin.numerics.compiler import real
+from symruin.numerics.taylor import Taylor
+
+_MOST_FREQUENCIES = 400
 
 
 @dataclass(frozen=True)
@@ -41,3 +47,40 @@ class Arrivals:
     def kinked(self) -> bool:
         """Whether the waits have atoms or corners, which recur in the law of the ruin time."""
         return set(self.waits._pieces()) != {sp.S.Zero}
+
+    @cached_property
+    def span(self) -> sp.Expr | None:
+        """The largest number of which every wait but the first is a multiple, if there is one."""
+        values = list(self.waits._atoms()) if isinstance(self.waits, Discrete) else []
+        ratios = [value / values[0] for value in values]
+        return values[0] * sp.gcd_list([*ratios, sp.S.Zero]) if values and all(r.is_Rational for r in ratios) else None
+
+    def edge(self) -> arb:
+        """A number up to which the mgf of every wait is finite."""
+        return min(law._edge().lower() for law in (self.waits, self.delay or self.waits))
+
+    def first_pieces(self) -> dict[sp.Expr, Taylor] | None:
+        """The first wait's transform by its delays, if it has any that the other waits do not bring."""
+        pieces = self.delay._pieces() if self.delay else {}
+        return pieces if set(pieces) - {sp.S.Zero} else None
+
+    def kinks_have_faded(self, s: arb, claims: arb, nats: float) -> bool:
+        """Whether the atoms of the waits, tilted by exp(-s x), no longer show in a Poisson number of them.
+
+        Its mean is `claims`, and C is the transform without the atoms. The frequency w is then damped by at least
+        exp(-claims (C(s) - |C(s + iw)|)).
+        """
+
+        def continuous(x: acb) -> acb:
+            atoms = sum(real(p) * (-x * real(d)).exp() for d, p in self.waits._atoms().items())
+            return self.waits._taylor(x, 1)[0] - atoms
+
+        mass, frequency = continuous(acb(s)).real, arb.pi() / real(max(self.waits._pieces()))
+        for _ in range(_MOST_FREQUENCIES):
+            value = abs(continuous(acb(s, frequency)))
+            if not claims * (mass - value) > 1.1 * nats:
+                return False
+            if value < mass / 50:
+                return True
+            frequency *= 1.25
+        return False

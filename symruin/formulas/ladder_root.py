@@ -10,6 +10,7 @@ from symruin.distributions.sizes.discrete import Deterministic
 from symruin.distributions.sizes.gamma import Gamma
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.mixture import HyperExponential
+from symruin.formulas.cubic import real_cubic_roots
 from symruin.numerics import algebra
 from symruin.numerics.symbolic import hold, named, release
 
@@ -65,15 +66,8 @@ def _algebraic(b: sp.Expr, waits: Law, delta: sp.Expr, z: sp.Expr) -> sp.Expr | 
         middle, outside = sp.factor(-c[1] / b), sp.factor(2 * c[0] / b)
         return (middle - sp.sqrt(sp.factor((c[1] ** 2 - 4 * c[0] * c[2]) / b**2))) / outside
     if len(c) == 4 and not isinstance(waits, Gamma) and (bottom.degree() == 2 or isinstance(waits, HyperExponential)):
-        return _least_of_three(*(sp.factor(x / c[0]) for x in c[1:]))
+        return real_cubic_roots(*(sp.factor(x / c[0]) for x in c[1:]))[0]
     return None
-
-
-def _least_of_three(a: sp.Expr, b: sp.Expr, c: sp.Expr) -> sp.Expr:
-    """Viete's form of the least root of g^3 + a g^2 + b g + c, whose roots are real."""
-    a, b, c = named("a_2", a), named("a_1", b), named("a_0", c)
-    radius = named("rho", sp.sqrt(a**2 - 3 * b))
-    return -(a + 2 * radius * sp.cos(sp.acos((2 * a**3 - 9 * a * b + 27 * c) / (2 * radius**3)) / 3)) / 3
 
 
 def _lagrange_series(b: sp.Expr, a: sp.Expr, mu: sp.Expr, delta: sp.Expr, z: sp.Expr) -> sp.Expr:

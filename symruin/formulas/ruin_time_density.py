@@ -42,7 +42,9 @@ def ruin_time_cdf(beta: sp.Expr, c: sp.Expr, arrivals: Arrivals, u: sp.Expr, t: 
     s = sp.Dummy("s", positive=True)
     atoms, total = arrivals.first._atoms(), sp.S.Zero
     for delay, part in _by_delay(beta, c, arrivals, u, s).items():
-        value = atoms.get(delay, 0) * sp.exp(-beta * (u + c * delay)) + sp.Integral(part, (s, delay, t))
+        value = atoms.get(delay, 0) * sp.exp(-beta * (u + c * delay)) + sp.Integral(
+            part.xreplace({s: s + delay}), (s, 0, t - delay)
+        )
         total += value if delay == 0 else sp.Piecewise((value, t >= delay), (0, True))
     return total
 

@@ -34,11 +34,11 @@ class ClaimsUntilRuin(CountLaw):
 
     model: Any
     u: sp.Expr
-    _lowest = sp.S.One
     _conditional = False
 
     def __init__(self, model: Any, u: object) -> None:
         self._define(model=model, u=NONNEGATIVE(u, "u"))
+        vars(self)["_lowest"] = sp.Integer(int(not model._routes.diffuses))
 
     def given_ruin(self) -> CountLaw:
         """The law of N given that ruin occurs. It is a named law where one fits."""
@@ -60,8 +60,8 @@ class ClaimsUntilRuin(CountLaw):
 
     def _pmf_routes(self, k: sp.Expr) -> list[Route]:
         def from_one(formula: Callable[[], sp.Expr | None]) -> sp.Expr | None:
-            value = sp.S.Zero if (k >= 1) == sp.false else formula()
-            return None if value is None else sp.Piecewise((value, k >= 1), (0, True))
+            value = sp.S.Zero if (k >= self._lowest) == sp.false else formula()
+            return None if value is None else sp.Piecewise((value, k >= self._lowest), (0, True))
 
         routes = self.model._routes.claims_pmf(self.u, k)
         return [
@@ -81,7 +81,7 @@ class ClaimsUntilRuin(CountLaw):
             routes, last = self.model._routes.claims_pmf, k if k.is_integer else sp.floor(k)
             term = first_formula(routes(self.u, _K))
             if term is not None:
-                below = sp.Piecewise((sp.Sum(term, (_K, 1, last)), k >= 1), (0, True))
+                below = sp.Piecewise((sp.Sum(term, (_K, self._lowest, last)), k >= self._lowest), (0, True))
             elif last.is_Integer and first_formula(routes(self.u, max(last, sp.S.One))) is not None:
                 below = sp.Add(*(first_formula(routes(self.u, sp.Integer(j))) for j in range(1, last + 1)))
             else:
@@ -90,12 +90,12 @@ class ClaimsUntilRuin(CountLaw):
             return below if name == "cdf" else None if mass is None else mass - below
 
         def solver(points: Sequence[Point]) -> list[Number]:
-            ends = [max(0, int(sp.floor(k))) for (k,) in points]
+            ends = [max(0, int(sp.floor(k)) + 1) for (k,) in points]
             limits.SUM_TERMS.check(max(ends))
-            sums = [fmpq(0), *accumulate(map(ball, self._probabilities(range(1, max(ends) + 1))))]
+            sums = [fmpq(0), *accumulate(map(ball, self._probabilities(range(max(1, *ends)))))]
             return [sums[end] if name == "cdf" else self._mass() - sums[end] for end in ends]
 
-        below = sp.Sum(_P(_K), (_K, 1, k))
+        below = sp.Sum(_P(_K), (_K, self._lowest, k))
         step = Step("The probabilities are summed.", [(ANSWER, below if name == "cdf" else self._psi - below)])
         return Route("sum", lambda: [*self._pmf_steps(), step], formula, solver)
 

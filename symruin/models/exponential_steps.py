@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symruin.distributions.arrivals import Arrivals
-from symruin.models.steps import A1, DELTA, FROSTIG, PHI, A, S, inversion_step
+from symruin.models.steps import A1, FROSTIG, A, transforms
 from symruin.quantity.route import ANSWER, Step
 
 BOROVKOV = "Borovkov and Dickson (2008)"
@@ -19,23 +19,12 @@ class Steps:
     c: sp.Expr
     arrivals: Arrivals
 
-    def transforms(self) -> Step:
-        waits = [(A(S), self.arrivals.waits._transform(S))]
-        if self.arrivals.ordinary:
-            return Step("A is the Laplace transform of a wait.", waits)
-        first = (
-            (1 - A(S)) / (self.arrivals.waits._mean * S)
-            if self.arrivals.stationary
-            else self.arrivals.first._transform(S)
-        )
-        return Step("A and A1 are the Laplace transforms of a wait and of the first wait.", [*waits, (A1(S), first)])
-
     def transform(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, left: sp.Expr = ANSWER) -> list[Step]:
         argument = delta + self.beta * self.c * (1 - _G)
         start = _G if self.arrivals.ordinary else z * A1(argument)
         root = "the least positive root" if delta == 0 and z == 1 else "the one root in the unit disc"
         return [
-            self.transforms(),
+            transforms(self.arrivals),
             Step(
                 f"From zero surplus the answer is g, {root} of Lundberg's equation.", [(_G, z * A(argument))], FROSTIG
             ),
@@ -43,22 +32,6 @@ class Steps:
                 "Exponential claims have no memory, so the surplus enters through one exponential factor.",
                 [(left, start * sp.exp(-self.beta * (1 - _G) * u))],
             ),
-        ]
-
-    def inversion(self, kind: str, u: sp.Expr, t: sp.Expr) -> list[Step]:
-        return [*self.transform(u, DELTA, sp.S.One, PHI(DELTA)), inversion_step(kind, t)]
-
-    def moment(self, u: sp.Expr, order: sp.Expr, of_claims: bool) -> list[Step]:
-        variable = sp.Dummy("theta") if of_claims else DELTA
-        arguments = (sp.S.Zero, sp.exp(-variable)) if of_claims else (variable, sp.S.One)
-        derivative = sp.Subs(sp.Derivative(PHI(variable), (variable, order)), variable, 0)
-        text = (
-            "The moment is a derivative of that transform at 0, found by reverting a power series. It is infinite "
-            "at zero loading, and at a negative loading if the waits' own moment is."
-        )
-        return [
-            *self.transform(u, *arguments, PHI(variable)),
-            Step(text, [(ANSWER, (-1) ** order * derivative / PHI(0))]),
         ]
 
     def theorem(self, u: sp.Expr, t: sp.Expr, *, integrated: bool = False) -> list[Step]:
@@ -98,10 +71,4 @@ class Steps:
             "The waits' atoms put kinks into the law of the time of ruin. This transform is expanded in their delays, "
             "and each term is inverted on a Bromwich line at its own time."
         )
-        return [self.transforms(), Step(text, [(ANSWER, 1 - original if kind == "sf" else original)], BOROVKOV)]
-
-    def lagrange(self, u: sp.Expr, k: sp.Expr) -> list[Step]:
-        z = sp.Dummy("z")
-        coefficient = sp.Subs(sp.Derivative(PHI(z), (z, k)), z, 0) / sp.factorial(k, evaluate=False)
-        text = "Lagrange's inversion theorem gives each coefficient of this generating function as a finite sum."
-        return [*self.transform(u, sp.S.Zero, z, PHI(z)), Step(text, [(ANSWER, coefficient)])]
+        return [transforms(self.arrivals), Step(text, [(ANSWER, 1 - original if kind == "sf" else original)], BOROVKOV)]

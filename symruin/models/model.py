@@ -1,18 +1,31 @@
 """What every model with an initial surplus can be asked."""
 
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
+from symruin.distributions.penalty import as_penalty
+from symruin.distributions.sizes.law import Law
+from symruin.errors import ParameterError
 from symruin.models import questions
 from symruin.models.claims_until_ruin import ClaimsUntilRuin
+from symruin.models.deficit import deficit_law
+from symruin.models.ladder import Ladder, toeplitz_blocks
+from symruin.models.questions import Asked
 from symruin.models.routes import Routes
+from symruin.numerics.domains import whole_number
+from symruin.numerics.exact import entries, shown
+from symruin.numerics.limits import Limit
+from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.quantity import Quantity, ask
 
+STAGES = Limit("Erlang stages", 5_000)
+
 
 class RiskModel(Parametric):
-    """Ruin is the surplus going below zero. T is its time and u the initial surplus.
+    """Ruin is the surplus going below zero. T is its time, N the number of claims until then, and u the initial surplus.
 
     Where several methods apply, `method` names one; `.explain()` lists them.
     """
@@ -21,13 +34,36 @@ class RiskModel(Parametric):
     def _routes(self) -> Routes:
         raise NotImplementedError
 
-    def ruin_probability(self, u: object, t: object = sp.oo, *, method: str | None = None) -> Quantity:
-        """P(T <= t), or P(T < oo) for an infinite horizon."""
-        return ask(questions.RUIN_PROBABILITY, self, u, t, method=method)
+    @cached_property
+    def _bounds(self) -> Any:
+        return self._routes
+
+    def ruin_probability(
+        self, u: object, t: object = sp.oo, *, cause: str | None = None, method: str | None = None
+    ) -> Quantity:
+        """P(T <= t). `t` is a time, infinity, or a phase-type law for a random horizon.
+
+        With `cause`, only ruin by a "claim" or by "diffusion" counts.
+        """
+        if isinstance(t, Law):
+            subject = Asked(self, cause, {"horizon": t})
+            return ask(questions.ruin_before(cause), subject, u, method=method)
+        subject = Asked(self, cause)
+        return ask(questions.ruin_probability(cause), subject, u, t, method=method)
 
     def survival_probability(self, u: object, t: object = sp.oo, *, method: str | None = None) -> Quantity:
         """1 - ruin_probability(u, t), with its digits however small it is."""
+        if isinstance(t, Law):
+            return ask(questions.SURVIVAL_BEFORE, Asked(self, None, {"horizon": t}), u, method=method)
         return ask(questions.SURVIVAL_PROBABILITY, self, u, t, method=method)
+
+    def erlangized_ruin_probability(
+        self, u: object, t: object, stages: object, *, cause: str | None = None, method: str | None = None
+    ) -> Quantity:
+        """Ruin before an Erlang horizon with mean t. Two counts of `stages` give Richardson's extrapolation from them."""
+        counts = _stage_counts(stages)
+        subject = Asked(self, cause, {"stages": counts})
+        return ask(questions.erlangized(cause, counts), subject, u, t, method=method)
 
     def ruin_time_density(self, u: object, t: object, *, method: str | None = None) -> Quantity:
         """The defective density of T. If T has atoms too, this is the density of the rest."""
@@ -44,3 +80,45 @@ class RiskModel(Parametric):
     def claims_until_ruin(self, u: object) -> ClaimsUntilRuin:
         """The defective law of the number of claims up to and including the one that ruins."""
         return ClaimsUntilRuin(self, u)
+
+    def gerber_shiu(
+        self, u: object, delta: object = 0, z: object = 1, penalty: object = 1, *, method: str | None = None
+    ) -> Quantity:
+        """E[exp(-delta T) z^N w(deficit); T < oo]. The `penalty` w is an expression or a condition in a symbol named y."""
+        return ask(
+            questions.GERBER_SHIU, Asked(self, None, {"penalty": as_penalty(penalty)}), u, delta, z, method=method
+        )
+
+    def deficit(self, u: object) -> Law:
+        """The law of the deficit, given ruin. It is a `PhaseType` law if the claims are, and there is no diffusion."""
+        return deficit_law(self, u)
+
+    def joint_cdf(self, u: object, x: object, y: object, *, method: str | None = None) -> Quantity:
+        """P(ruin, surplus before it <= x, deficit <= y). `x` and `y` may be infinite."""
+        return ask(questions.JOINT_CDF, self, u, x, y, method=method)
+
+    def adjustment_coefficient(self, *, method: str | None = None) -> Quantity:
+        """Lundberg's R, the rate at which the ruin probability falls in u. `UndefinedQuantityError` if there is none."""
+        return ask(questions.ADJUSTMENT_COEFFICIENT, self, method=method)
+
+    def ruin_probability_asymptotic(self, u: object) -> Quantity:
+        """The Cramer-Lundberg approximation C exp(-R u), whose ratio to the ruin probability tends to 1."""
+        return ask(questions.ASYMPTOTIC, self, u)
+
+    def ladder(self, delta: object = 0, z: object = 1) -> Ladder:
+        """The matrices behind the results for phase-type claims."""
+        return Ladder(self, delta, z)
+
+    def toeplitz_blocks(self, t: object, stages: object) -> list[MatrixQuantity]:
+        """The first block row of the matrix U for an Erlang horizon with mean t."""
+        (count,) = _stage_counts([stages])
+        return toeplitz_blocks(self, t, count)
+
+
+def _stage_counts(stages: object) -> tuple[int, ...]:
+    given = entries(stages, "stages") if hasattr(stages, "__len__") and not isinstance(stages, str) else [stages]
+    counts = sorted(whole_number(count, "stages") for count in given)
+    if len(counts) > 2 or len(set(counts)) < len(counts):
+        raise ParameterError(f"stages must be one count or two different ones, not {shown(stages)}")
+    STAGES.check(counts[-1])
+    return tuple(counts)

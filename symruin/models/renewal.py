@@ -7,13 +7,19 @@ import sympy as sp
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.sizes.gamma import Exponential
 from symruin.distributions.sizes.law import Law, as_law
-from symruin.errors import ParameterError
+from symruin.errors import NoClosedFormError, ParameterError, UnsupportedModelError
+from symruin.models import questions
+from symruin.models.bounds import BoundRoutes, Bounds
 from symruin.models.model import RiskModel
+from symruin.models.questions import Asked
 from symruin.models.routes import Renewal, Routes
 from symruin.models.routing import renewal_routes
+from symruin.numerics.balls import Number
 from symruin.numerics.compiler import sign_of
-from symruin.numerics.domains import NONNEGATIVE, POSITIVE, Domain
+from symruin.numerics.computed import computed
+from symruin.numerics.domains import EXTENDED_NONNEGATIVE, NONNEGATIVE, POSITIVE, Domain
 from symruin.numerics.exact import shown
+from symruin.quantity.quantity import Quantity, ask
 
 _LOADING = Domain("above -1 and finite", sp.S.NegativeOne)
 
@@ -38,8 +44,64 @@ class RenewalModel(RiskModel):
             return self._arguments["loading"]
         return self.premium * self.waits._mean / self.claims._mean - 1
 
+    def joint_cdf_bound(self, u: object, x: object, y: object) -> Quantity:
+        """An upper bound of `joint_cdf`: Theorem 1 and Corollary 1 of Ng and Yang (2005)."""
+        return ask(questions.JOINT_CDF_BOUND, self, u, x, y)
+
+    def ruin_probability_bounds(self, u: object) -> Bounds:
+        """Lundberg's two-sided bounds of the ruin probability, as `.lower` and `.upper`."""
+        return self._two_sided("ruin_probability_bound", r"\psi(<u>)", u=u)
+
+    def deficit_cdf_bounds(self, u: object, y: object) -> Bounds:
+        """Bounds of P(ruin, deficit <= y)."""
+        return self._two_sided("deficit_cdf_bound", "F(<u>,<y>)", u=u, y=y)
+
+    def deficit_tail_bounds(self, u: object, y: object) -> Bounds:
+        """Bounds of P(ruin, deficit > y)."""
+        return self._two_sided("deficit_tail_bound", r"\bar{F}(<u>,<y>)", u=u, y=y)
+
+    def esscher(self) -> "RenewalModel":
+        """The model under the Esscher transform by the adjustment coefficient R, in which ruin is certain.
+
+        Claims are tilted by R and waits by -premium * R. Diffusion lowers the premium rate by volatility^2 R.
+        """
+        coefficient = self.adjustment_coefficient()
+        if coefficient._formula is None and self._free_symbols:
+            raise NoClosedFormError("the Esscher transform of this model needs numbers for its parameters")
+        rate = computed(f"R of {self}", self._rate) if coefficient._formula is None else coefficient.expr
+        rate = rate.args[0][0] if isinstance(rate, sp.Piecewise) else rate
+        tilt = self.volatility**2 * rate**2 / 2 - self.premium * rate
+        premium = self.premium - self.volatility**2 * rate
+        if premium.is_positive is False:
+            raise UnsupportedModelError(
+                "under the Esscher transform the premium rate is not positive, and no model holds that"
+            )
+        claims, waits = self.claims._esscher(rate), self.waits._esscher(tilt)
+        if isinstance(self, CramerLundberg):
+            return CramerLundberg(claims, self.rate - tilt, premium, volatility=self.volatility)
+        first = None if self._renewal.arrivals.ordinary else self._renewal.arrivals.first._esscher(tilt)
+        return SparreAndersen(claims, waits, premium, first_wait=first, volatility=self.volatility)
+
+    def _rate(self) -> Number:
+        return self._bounds.rate()
+
+    def _two_sided(self, name: str, notation: str, **arguments: object) -> Bounds:
+        domains = {key: NONNEGATIVE if key == "u" else EXTENDED_NONNEGATIVE for key in arguments}
+        sides = ((side, Asked(self, None, {"side": side})) for side in Bounds._fields)
+        return Bounds(
+            *(ask(questions.bound(name, side, notation, **domains), at, *arguments.values()) for side, at in sides)
+        )
+
     @cached_property
     def _routes(self) -> Routes:
+        return renewal_routes(self._renewal)
+
+    @cached_property
+    def _bounds(self) -> BoundRoutes:
+        return BoundRoutes(self._renewal)
+
+    @cached_property
+    def _renewal(self) -> Renewal:
         loading = self.loading if not self.loading.free_symbols else sp.factor(self.loading)
         drift = None
         if not loading.free_symbols and loading is not sp.nan:
@@ -51,7 +113,8 @@ class RenewalModel(RiskModel):
             (given, sp.S.Zero) if given is not None else _cleared(self.premium * self.waits._mean, self.claims._mean)
         )
         arrivals = Arrivals.of(self.waits, self.first_wait)
-        return renewal_routes(Renewal(self.claims._canonical, arrivals, self.premium, self.volatility, drift, margin))
+        terms = self.premium, self.volatility, drift, margin
+        return Renewal(self.claims._canonical, arrivals, *terms, self.claims, not self._free_symbols)
 
     def _check(self) -> None:
         """The rules that tie parameters together."""

@@ -7,10 +7,14 @@ import sympy as sp
 
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.counts.law import CountLaw
+from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.law import Law
-from symruin.errors import UnsupportedModelError
-from symruin.numerics.balls import Number
+from symruin.errors import UndefinedQuantityError, UnsupportedModelError
+from symruin.numerics.algebra import Matrix
+from symruin.numerics.balls import Number, working_precision
+from symruin.numerics.compiler import sign_of
 from symruin.quantity.route import ANSWER, Point, Route, Step, first_formula
+from symruin.solvers.lundberg import decay_rate
 
 Formula = Callable[[], sp.Expr | None]
 
@@ -28,6 +32,33 @@ class Renewal:
     volatility: sp.Expr
     drift: int | None
     margin: tuple[sp.Expr, sp.Expr]
+    given_claims: Law
+    is_numeric: bool
+
+    def require_adjustment_coefficient(self) -> None:
+        """Raise `UndefinedQuantityError` if it is known that there is none."""
+        claims, waits, reason = self.claims, self.arrivals.waits, None
+        with working_precision(200):
+            if self.is_numeric and not claims._edge() > 0:
+                reason = f"the claims {claims} are heavy-tailed: their mgf is infinite for every positive argument"
+            elif self.drift in (0, -1):
+                reason = "the loading is not positive, so ruin is certain"
+            elif (
+                self.is_numeric
+                and isinstance(claims, Discrete)
+                and isinstance(waits, Discrete)
+                and self.volatility == 0
+            ):
+                never = sign_of(self.premium * min(waits._atoms()) - max(claims._atoms())) >= 0
+                reason = "no claim exceeds the premium of the shortest wait" if never else None
+            elif (
+                self.is_numeric
+                and claims._mgf_ends_finite
+                and decay_rate(claims, waits, self.premium, self.volatility) is None
+            ):
+                reason = f"the claims' mgf ends at {claims._edge().str(6, radius=False)}, before Lundberg's equation has a root"
+        if reason:
+            raise UndefinedQuantityError(f"there is no adjustment coefficient, because {reason}")
 
     def by_loading(self, positive: Formula, otherwise: Formula, zero: Formula | None = None) -> sp.Expr | None:
         """The formula for this sign of the loading, or all of them with their conditions."""
@@ -42,8 +73,17 @@ class Renewal:
 class Routes:
     """Each method lists the routes to the question of its name. Here every question is refused, with `advice`."""
 
+    diffuses = False
+
     def __init__(self, advice: str) -> None:
         self._advice = advice
+
+    def by_cause(self, cause: str) -> "Routes":
+        """The routes that count only ruin by this cause."""
+        return self if cause == "claim" else NeverRuined("the model has no diffusion")
+
+    def claim_laws(self) -> list[Law]:
+        return []
 
     def _refuse(self, name: str) -> list[Route]:
         raise UnsupportedModelError(f"{name} is not available for this model: {self._advice}")
@@ -63,8 +103,39 @@ class Routes:
     def ruin_time_moment(self, u: sp.Expr, order: sp.Expr) -> list[Route]:
         return self._refuse("ruin_time_moment")
 
+    def ruin_before(self, u: sp.Expr, horizon: Law) -> list[Route]:
+        return self._refuse("ruin_probability with a random horizon")
+
+    def survival_before(self, u: sp.Expr, horizon: Law) -> list[Route]:
+        return [complement(route) for route in self.ruin_before(u, horizon)]
+
+    def erlangized(self, u: sp.Expr, t: sp.Expr, stages: tuple[int, ...]) -> list[Route]:
+        return self._refuse("erlangized_ruin_probability")
+
+    def gerber_shiu(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: sp.Lambda) -> list[Route]:
+        return self._refuse("gerber_shiu, and with it deficit,")
+
+    def joint_cdf(self, u: sp.Expr, x: sp.Expr, y: sp.Expr) -> list[Route]:
+        return self._refuse("joint_cdf")
+
+    def adjustment_coefficient(self) -> list[Route]:
+        return self._refuse("adjustment_coefficient")
+
+    def asymptotic(self, u: sp.Expr) -> list[Route]:
+        return self._refuse("ruin_probability_asymptotic")
+
+    def deficit_generator(self) -> Matrix | None:
+        """The sub-generator of the deficit, if that is phase-type."""
+        return None
+
+    def matrix_entry(self, *arguments: sp.Expr, name: str, block: tuple[int, int] | None = None) -> list[Route]:
+        raise UnsupportedModelError(f"{name} exists for phase-type claims only; fit_phase_type gives such a law")
+
+    def matrix_shape(self, name: str) -> tuple[int, int]:
+        raise UnsupportedModelError(f"{name} exists for phase-type claims only; fit_phase_type gives such a law")
+
     def claims_pmf(self, u: sp.Expr, k: sp.Expr) -> list[Route]:
-        """P(N = k, ruin). Formulas need hold only for k >= 1; solvers return 0 below."""
+        """P(N = k, ruin). Formulas need hold only for k >= 1, or k >= 0 with diffusion; solvers return 0 below."""
         return self._refuse("claims_until_ruin")
 
     def claims_ratio(self, u: sp.Expr, k: sp.Expr) -> sp.Expr | None:
@@ -81,6 +152,18 @@ class Routes:
     def claims_given_ruin(self, u: sp.Expr) -> CountLaw | None:
         """The law of N given ruin, where it is a named one."""
         return None
+
+
+class NeverRuined(Routes):
+    """Every probability of ruin is 0, and nothing is defined given ruin."""
+
+    def _refuse(self, name: str) -> list[Route]:
+        if name in ("ruin_time_moment", "adjustment_coefficient", "ruin_probability_asymptotic", "claims_until_ruin"):
+            raise UndefinedQuantityError(f"{name} does not exist: {self._advice}, so it is never ruined")
+        return [known_value(0, f"Such ruin cannot happen: {self._advice}.")]
+
+    def by_cause(self, cause: str) -> Routes:
+        return self
 
 
 def renamed(steps: Sequence[Step], name: sp.Expr) -> list[Step]:

@@ -1,17 +1,45 @@
 """Which family of routes answers for which model. Routing goes by what a law is, not by how it was written."""
 
+from symruin.distributions.environment import Environment
 from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.gamma import Exponential
+from symruin.models.any_claims import AnyClaims
 from symruin.models.exponential_claims import ExponentialClaims
+from symruin.models.fluid_routes import FluidRoutes
 from symruin.models.lattice_claims import LatticeClaims
-from symruin.models.routes import Renewal, Routes
+from symruin.models.phase_type_claims import PhaseTypeClaims
+from symruin.models.routes import NeverRuined, Renewal, Routes
+
+_INSTEAD = "fit_phase_type gives a phase-type law to use instead, and simulate() takes the model as it is"
 
 
 def renewal_routes(model: Renewal) -> Routes:
+    claims, arrivals = model.claims, model.arrivals
+    smooth_claims = set(claims._pieces()) == {0} and not claims._atoms()
     if model.volatility != 0:
-        return Routes("no route takes a Brownian perturbation; the model with volatility=0 works")
-    if isinstance(model.claims, Exponential):
+        if claims._order and arrivals.waits._order and (arrivals.delay or arrivals.waits)._order:
+            return FluidRoutes(Environment.of_renewal(claims, arrivals, model.premium, model.volatility))
+        if arrivals.poisson and smooth_claims:
+            return AnyClaims(model)
+        return Routes(
+            f"diffusion needs phase-type claims and waits, or Poisson arrivals and claims without atoms; {_INSTEAD}"
+        )
+    if isinstance(claims, Exponential):
         return ExponentialClaims(model)
-    if isinstance(model.claims, Discrete) and model.arrivals.poisson:
+    if claims._order:
+        return PhaseTypeClaims(model)
+    if isinstance(claims, Discrete) and arrivals.poisson:
         return LatticeClaims(model)
-    return Routes("the routes need exponential claims; Exponential(1 / mean claim) is the nearest model that works")
+    if arrivals.waits._order and smooth_claims:
+        return AnyClaims(model)
+    if arrivals.waits._order:
+        return Routes(f"claims with atoms must lie on a lattice and have Poisson arrivals; the bounds work, {_INSTEAD}")
+    return Routes(f"neither claims nor waits are phase-type; the bounds work, {_INSTEAD}")
+
+
+def markov_routes(environment: Environment) -> Routes:
+    if not (environment.streams or environment.diffusing):
+        return NeverRuined("the model has neither claims nor diffusion")
+    if all(law._order for law, _ in environment.streams):
+        return FluidRoutes(environment)
+    return Routes(f"a Markov environment needs phase-type claims; {_INSTEAD}")

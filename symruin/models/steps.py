@@ -1,10 +1,22 @@
 """Notation and steps that the explanations of several families share."""
 
+from collections.abc import Callable, Mapping
+
 import sympy as sp
 
+from symruin.distributions.arrivals import Arrivals
+from symruin.distributions.penalty import Penalty
+from symruin.distributions.sizes.law import Law
+from symruin.quantity.notation import product
 from symruin.quantity.route import ANSWER, Step
 
 FROSTIG = "Frostig, Pitts and Politis (2010)"
+YU = "Yu, Stanford and Ren (2008)"
+
+TransformSteps = Callable[[sp.Expr, sp.Expr, sp.Expr, Penalty | None, sp.Expr], list[Step]]
+"""From u, delta, z, the penalty and a name to the steps that give the transform under that name."""
+
+ONES = sp.Dummy("e")
 
 A, A1, PHI = sp.Function("A"), sp.Function("A_1"), sp.Function("phi")
 S, DELTA = sp.Dummy("s", positive=True), sp.Dummy("delta", positive=True)
@@ -19,3 +31,56 @@ def inversion_step(kind: str, t: sp.Expr) -> Step:
         [(ANSWER, sp.InverseLaplaceTransform(transform, DELTA, t, None))],
         "Cohen, Rodriguez Villegas and Zagier (2000)",
     )
+
+
+def transforms(arrivals: Arrivals) -> Step:
+    waits = [(A(S), arrivals.waits._transform(S))]
+    if arrivals.ordinary:
+        return Step("A is the Laplace transform of a wait.", waits)
+    first = (1 - A(S)) / (arrivals.waits._mean * S) if arrivals.stationary else arrivals.first._transform(S)
+    return Step("A and A1 are the Laplace transforms of a wait and of the first wait.", [*waits, (A1(S), first)])
+
+
+def moment(transform: TransformSteps, u: sp.Expr, order: sp.Expr, of_claims: bool) -> list[Step]:
+    variable = sp.Dummy("theta") if of_claims else DELTA
+    arguments = (sp.S.Zero, sp.exp(-variable)) if of_claims else (variable, sp.S.One)
+    derivative = sp.Subs(sp.Derivative(PHI(variable), (variable, order)), variable, 0)
+    last = Step("The moment is a derivative of that transform at 0.", [(ANSWER, (-1) ** order * derivative / PHI(0))])
+    return [*transform(u, *arguments, None, PHI(variable)), last]
+
+
+def in_z(transform: TransformSteps, u: sp.Expr, k: sp.Expr, how: str = "Cauchy's integral on a circle") -> list[Step]:
+    z = sp.Dummy("z")
+    coefficient = sp.Subs(sp.Derivative(PHI(z), (z, k)), z, 0) / sp.factorial(k, evaluate=False)
+    return [
+        *transform(u, sp.S.Zero, z, None, PHI(z)),
+        Step(f"{how} gives each coefficient in z.", [(ANSWER, coefficient)]),
+    ]
+
+
+def horizon_step(horizon: Law) -> Step:
+    beta, matrix = sp.Dummy("beta"), sp.Dummy("S")
+    text = f"The horizon {horizon} has initial vector beta and generator S. The transform is taken at the matrix -S."
+    return Step(text, [(ANSWER, product(beta, PHI(-matrix), ONES))], YU)
+
+
+def erlang_steps(method: str, rate: sp.Expr, weights: Mapping[int, sp.Expr], per_stage: bool) -> list[Step]:
+    k, stages, w = sp.Dummy("k", integer=True), sp.Dummy("L", integer=True), sp.Dummy("w")
+    value = sp.Function("psi")
+    coefficient = sp.Subs(
+        sp.Derivative(PHI(rate * (stages if per_stage else 1) * (1 - w)), (w, k)), w, 0
+    ) / sp.factorial(k)
+    how = "They come from Cauchy's integral on a circle."
+    if method == "toeplitz":
+        how = "They are the blocks of a block-Toeplitz U; each solves a linear equation with one and the same operator."
+    text = f"Ruin before an Erlang horizon of L stages is the sum of L Taylor coefficients of the transform. {how}"
+    last = (
+        "Richardson's extrapolation removes the error of order 1/L."
+        if len(weights) > 1
+        else "The horizon has these stages."
+    )
+    combination = sp.Add(*(weight * value(count) for count, weight in weights.items()))
+    return [
+        Step(text, [(value(stages), sp.Sum(coefficient, (k, 0, stages - 1)))], YU),
+        Step(last, [(ANSWER, combination)]),
+    ]

@@ -1,12 +1,15 @@
 """Exact linear algebra and roots: FLINT for rationals, sympy for symbols."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import sympy as sp
-from flint import arb, arb_mat, fmpq_mat, fmpq_poly
+from flint import acb, acb_poly, arb, arb_mat, fmpq_mat, fmpq_poly
 
 from symruin.numerics.balls import from_rational, rational, working_precision
 from symruin.numerics.compiler import number
+from symruin.numerics.matrix_function import simple_roots
+from symruin.numerics.precision import Undecided
 
 Vector = Sequence[sp.Expr]
 Matrix = Sequence[Vector]
@@ -78,3 +81,27 @@ def indexed_root(factor: fmpq_poly, index: int) -> sp.Expr:
     integers = [int(x) for x in (factor / factor.leading_coefficient()).numer().coeffs()[::-1]]
     # The public constructor would factor and isolate again, which takes minutes at degrees that FLINT does at once.
     return sp.CRootOf._new(sp.PurePoly(integers, sp.Symbol("x")), index)
+
+
+def eigenvalues(matrix: Matrix) -> list[tuple[acb, int]]:
+    """Balls with multiplicities, at the working precision. Repeats are found in triangular and in rational matrices."""
+    if is_triangular(matrix):
+        diagonal = Counter(row[i] for i, row in enumerate(matrix))
+        return [(acb(number(x)), multiplicity) for x, multiplicity in diagonal.items()]
+    if is_rational(matrix):
+        return list(rational_matrix(matrix).charpoly().complex_roots())
+    return [(x, 1) for x in simple_roots(acb_poly(ball_matrix(matrix).charpoly()))]
+
+
+def is_triangular(matrix: Matrix) -> bool:
+    return all(x is sp.S.Zero for i, row in enumerate(matrix) for x in row[:i])
+
+
+def is_m_matrix(matrix: arb_mat) -> bool:
+    """Whether a matrix with no positive entry off its diagonal has a positive inverse. `Undecided` next to the border."""
+    solution = matrix.solve(arb_mat([[1]] * matrix.nrows()), nonstop=True).entries()
+    if all(x > 0 for x in solution):
+        return True
+    if any(x < 0 for x in solution):
+        return False
+    raise Undecided

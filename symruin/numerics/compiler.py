@@ -15,13 +15,14 @@ from flint import acb, acb_poly, arb, arb_mat, fmpq, fmpq_poly
 
 from symruin.errors import UndefinedQuantityError, UnsupportedModelError
 from symruin.numerics import functions, limits
-from symruin.numerics.balls import Number, ball, epsilon, is_infinite, precision, rational, working_precision
+from symruin.numerics.balls import Number, ball, is_infinite, precision, rational, working_precision
 from symruin.numerics.exact import exact, shown
 from symruin.numerics.hypergeometric import hyper
+from symruin.numerics.matrix_function import simple_roots
 from symruin.numerics.precision import Undecided, refine
 from symruin.numerics.quadrature import integral
 from symruin.numerics.series import SlowSeries, infinite_sum
-from symruin.numerics.symbolic import Held, Named
+from symruin.numerics.symbolic import Computed, Held, Named
 
 Scope = dict[int, Number]
 Code = Callable[[Scope], Any]
@@ -215,6 +216,9 @@ class Compiled:
 
         return lambda scope: root(precision())
 
+    def _computed(self, node: Computed) -> Code:
+        return lambda scope: node.source.ball()
+
     def _matrix_entry(self, node: sp.Expr) -> Code:
         matrix = self._matrix(node.parent)
         return lambda scope: matrix(scope)[int(node.i), int(node.j)]
@@ -234,6 +238,7 @@ _HANDLERS: list[tuple[Any, Callable[[Compiled, Any], Code]]] = [
     (sp.Mul, Compiled._mul),
     (sp.Pow, Compiled._pow),
     ((Held, sp.UnevaluatedExpr), lambda self, node: self._compile(node.args[0])),
+    (Computed, Compiled._computed),
     (sp.Tuple, lambda self, node: _listed(self._all(node.args))),
     (sp.hyper, Compiled._hyper),
     (sp.Piecewise, Compiled._piecewise),
@@ -310,10 +315,7 @@ def _simple_roots(coefficients: list[Number]) -> list[acb]:
         return [root for root, multiplicity in fmpq_poly(coefficients).complex_roots() for _ in range(multiplicity)]
     if any(is_infinite(c) for c in coefficients):
         raise Undecided
-    try:
-        return list(acb_poly(coefficients).roots(tol=epsilon().sqrt(), maxprec=4 * precision()))
-    except ValueError:
-        raise Undecided from None
+    return simple_roots(acb_poly(coefficients))
 
 
 def _as_hypergeometric(term: sp.Expr, index: sp.Symbol, start: int) -> sp.Expr | None:

@@ -12,7 +12,7 @@ weights of Cohen, Rodriguez Villegas and Zagier (2000), and lengthened until it 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import count, islice
 from operator import mul
@@ -21,12 +21,13 @@ from typing import Any
 from flint import acb, arb
 
 from symruin.errors import PrecisionError
-from symruin.numerics.balls import LOG2, log_size, precision, size, widened, working_precision
+from symruin.numerics.balls import LOG2, Number, ball, log_size, precision, size, widened, working_precision
 from symruin.numerics.precision import Undecided
 
 Member = Callable[[Any], acb]
 
 _MOST_NODES = 200_000
+_FIRST_RUNG = 1.0137  # no round number, which could be a removable singularity of a transform
 
 
 @dataclass(frozen=True)
@@ -44,32 +45,61 @@ class Family:
     abscissa: arb
     ringing: Callable[[arb, arb, float], float]
     trace: Callable[[Iterable[acb]], Iterator[Any]] = iter
+    seeks_saddle: bool = True
+    most_extra_bits: int = -1
+    """How much precision may be added for a transform that cancels; by default that is left to the precision loop."""
+    extra_bits: list[int] = field(default_factory=lambda: [0])
+    """What was needed last. Families that share the list share the knowledge."""
 
 
-def invert(family: Family, members: Sequence[Member], t: arb) -> list[arb]:
-    """The members' originals at t > 0, aiming at the working precision. The radii include the estimated truncation."""
+def invert(family: Family, members: Sequence[Member], t: Number) -> list[arb]:
+    """The members' originals at t > 0, aiming at the working precision. The radii include the estimated truncation.
+
+    Where the transform itself cancels, it is evaluated again with more precision, on the same nodes.
+    """
     bits = precision()
-    with working_precision(bits + bits // 2 + 28 + max(0, int(log_size(family.abscissa * t + 1) / LOG2 + 1))):
-        t = arb(t)
+    usual = bits + bits // 2 + 28 + max(0, int(log_size(family.abscissa * t + 1) / LOG2 + 1))
+    results: dict[int, arb] = {}
+    pending = list(range(len(members)))
+    while pending:
+        with working_precision(usual + family.extra_bits[0]):
+            try:
+                values = _at_this_precision(family, [members[i] for i in pending], arb(t), bits)
+            except Undecided:
+                values = [arb.nan()] * len(pending)
+        results.update(zip(pending, values, strict=True))
+        missing = {
+            i: bits - 2 - (max(x.rel_accuracy_bits(), -bits) if x.is_finite() else -bits) for i, x in results.items()
+        }
+        pending = [i for i in pending if missing[i] > 0]
+        if not pending or family.extra_bits[0] > family.most_extra_bits:
+            break
+        lost = max(missing[i] for i in pending)
+        family.extra_bits[0] += lost + 32 if lost < bits else family.extra_bits[0] + bits + 32
+    return [results[index] for index in range(len(members))]
 
-        @cache
-        def on_axis(rung: int) -> Any:
-            return next(family.trace([acb(_ladder(family, t, rung))]))
 
-        lines = defaultdict(list)
-        for index, member in enumerate(members):
-            lines[_saddle(member, on_axis)].append(index)
-        results: dict[int, arb] = {}
-        for rung, indices in lines.items():
-            with working_precision(precision() + 2 * rung.bit_length() + 4 * (rung > 0)):
-                values = _on_line(family, [members[i] for i in indices], t, _ladder(family, t, rung), bits)
-            results.update(zip(indices, values, strict=True))
+def _at_this_precision(family: Family, members: Sequence[Member], t: arb, bits: int) -> list[arb]:
+    @cache
+    def on_axis(rung: int) -> Any:
+        return next(family.trace([acb(_ladder(family, t, rung))]))
+
+    lines = defaultdict(list)
+    for index, member in enumerate(members):
+        if family.most_extra_bits > 0 and ball(member(on_axis(0))).rel_accuracy_bits() < bits + bits // 2:
+            raise Undecided
+        lines[_saddle(member, on_axis) if family.seeks_saddle else 0].append(index)
+    results: dict[int, arb] = {}
+    for rung, indices in lines.items():
+        with working_precision(precision() + 2 * rung.bit_length() + 4 * (rung > 0)):
+            values = _on_line(family, [members[i] for i in indices], t, _ladder(family, t, rung), bits)
+        results.update(zip(indices, values, strict=True))
     return [results[index] for index in range(len(members))]
 
 
 def _ladder(family: Family, t: arb, rung: int) -> arb:
     """Candidate saddle points. They are few, so that members share lines, and missing by one rung costs few digits."""
-    return (family.abscissa + (1 + 9 * rung * rung) / t).mid()
+    return (family.abscissa + (_FIRST_RUNG + 9 * rung * rung) / t).mid()
 
 
 def _saddle(member: Member, on_axis: Callable[[int], Any]) -> int:
@@ -119,7 +149,7 @@ def _on_line(family: Family, members: Sequence[Member], t: arb, saddle: arb, bit
                 if not total.is_finite() or error <= size(total) * arb(2) ** -bits + 8 * total.rad():
                     results[index] = widened(total, error) * factor
         visited, length = length, length + length // 8 + 2
-        accelerated = min(accelerated + (length - visited) // 2, math.ceil(1.5 * nats))
+        accelerated = min(accelerated + (length - visited) // 2, math.ceil(0.7 * precision()))
     return [results[index] for index in range(len(members))]
 
 

@@ -1,7 +1,7 @@
 """Integrals to the working precision, relative to the integral of the absolute value."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count, pairwise
 
 from flint import arb
@@ -36,7 +36,13 @@ def trapezoid(values: Callable[[arb], Sequence[Number]]) -> tuple[list[Number], 
             masses = [m + size(x) for m, x in zip(masses, row, strict=True)]
             if not all(s.is_finite() for s in sums):
                 return sums, h
-            quiet = quiet + 1 if all(size(x) <= size(m * epsilon()) for m, x in zip(masses, row, strict=True)) else 0
+            quiet = (
+                quiet + 1
+                if all(
+                    size(ball(x).mid()) <= size(m * epsilon()) + ball(x).rad() for m, x in zip(masses, row, strict=True)
+                )
+                else 0
+            )
             if quiet == 2 or k > _MOST_POINTS:
                 break
         reach[side] = k - 1
@@ -55,23 +61,26 @@ def trapezoid(values: Callable[[arb], Sequence[Number]]) -> tuple[list[Number], 
     raise PrecisionError("an integral did not converge")
 
 
-def integral(f: Integrand, lower: arb, upper: arb) -> Number:
+def integral(f: Integrand, lower: arb, upper: arb, *, shape: Integrand | None = None) -> Number:
     """The integral of f, which may be singular at an end. An end may be infinite.
 
     Sampling alone misses narrow peaks. So f is also evaluated on whole intervals, as balls, and an interval is split
-    until its samples account for that enclosure.
+    until its samples account for that enclosure. If one factor of f alone can have such peaks, that is its `shape`.
     """
     if is_infinite(lower) and is_infinite(upper):
-        return integral(f, lower, arb(0)) + integral(f, arb(0), upper)
-    if is_infinite(lower):
-        return integral(lambda x: f(-x), -upper, -lower)
-    if is_infinite(upper):
-        outer = lower + 1
-        return integral(f, lower, outer) + integral(lambda y: f(lower + 1 / y) / (y * y), arb(0), arb(1))
-    half = (upper - lower) / 2
-    if half.is_zero():
-        return arb(0)
-    return half * (_from_end(lambda y: f(lower + half * y)) + _from_end(lambda y: f(upper - half * y)))
+        return integral(f, lower, arb(0), shape=shape) + integral(f, arb(0), upper, shape=shape)
+    if is_infinite(lower) or is_infinite(upper):
+        end, side = (upper, -1) if is_infinite(lower) else (lower, 1)
+        maps = [lambda y: (end + side * y, 1), lambda y: (end + side / y, 1 / (y * y))]
+    else:
+        half = (upper - lower) / 2
+        maps = [] if half.is_zero() else [lambda y: (lower + half * y, half), lambda y: (upper - half * y, half)]
+
+    def mapped(function: Integrand, change: Callable[[arb], tuple[arb, Number]], y: arb) -> Number:
+        x, factor = change(y)
+        return function(x) * factor
+
+    return sum((_from_end(partial(mapped, f, change), partial(mapped, shape or f, change)) for change in maps), arb(0))
 
 
 def gauss(f: Integrand, edges: Sequence[arb]) -> Number:
@@ -95,9 +104,9 @@ def gauss(f: Integrand, edges: Sequence[arb]) -> Number:
     raise PrecisionError("an integral did not converge")
 
 
-def _from_end(f: Integrand) -> Number:
+def _from_end(f: Integrand, shape: Integrand) -> Number:
     """The integral over (0, 1], with a possible singularity at 0."""
-    edges = _resolved_edges(f)
+    edges = _resolved_edges(shape)
     edges = [*edges[:-1:_MERGED], edges[-1]]
 
     def near_end(v: arb) -> list[Number]:
@@ -105,8 +114,7 @@ def _from_end(f: Integrand) -> Number:
         y = edges[0] * (-stretch * (-1 / stretch).exp()).exp()
         return [ball(f(y)) * y * (-1 / stretch).exp() * (stretch + 1)]
 
-    with working_precision(precision() + _OCTAVES):
-        (end,), _ = trapezoid(near_end)
+    (end,), _ = trapezoid(near_end)
     return end + gauss(f, edges)
 
 

@@ -1,34 +1,40 @@
 """Roots of real functions, and following a complex root along a path."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import accumulate
 from operator import sub
+from typing import Any
 
 from flint import acb, arb
 
 from symruin.errors import PrecisionError
 from symruin.numerics.balls import epsilon, precision, size
+from symruin.numerics.precision import Undecided
 
 
 class Predictor:
-    """Guesses the next of a sequence of values at equally spaced points, by polynomial extrapolation."""
+    """Guesses the next of a sequence of values at equally spaced points, by polynomial extrapolation.
+
+    The values are complex balls, or matrices of them if `length` measures those.
+    """
 
     _ORDER = 16
 
-    def __init__(self) -> None:
-        self._differences: list[acb] = []
+    def __init__(self, length: Callable[[Any], arb] = acb.abs_upper) -> None:
+        self._differences: list[Any] = []
+        self._length = length
 
-    def add(self, value: acb) -> None:
+    def add(self, value: Any) -> None:
         self._differences = list(accumulate(self._differences[: self._ORDER], sub, initial=value.mid()))
 
-    def guess(self, default: acb) -> acb:
+    def guess(self, default: Any) -> Any:
         """The sum of the backward differences, unless they have stopped falling."""
         differences = self._differences
         if not differences:
             return default
-        last = min(len(differences), 3)
-        smooth = differences[-1].abs_upper() <= differences[last - 1].abs_upper() <= differences[0].abs_upper()
-        return sum(differences[1:], differences[0]) if smooth else differences[0]
+        first, early, last = (self._length(differences[i]) for i in (0, min(len(differences), 3) - 1, -1))
+        return sum(differences[1:], differences[0]) if last <= early <= first else differences[0]
 
 
 def increasing_root(f: Callable[[arb], tuple[arb, arb]], lower: arb, upper: arb) -> arb:
@@ -71,4 +77,20 @@ def _enclosure(f: Callable[[arb], tuple[arb, arb]], x: arb, radius: arb, low: ar
             break
         if (left <= low or f(left)[0] < 0) and (right >= high or f(right)[0] > 0):
             return max(left, low).union(min(right, high))
+    return low.union(high)
+
+
+def boundary(inside: Callable[[arb], bool], low: arb, high: arb, bits: int) -> arb:
+    """A ball round the point where `inside` turns false, by bisection. It may raise `Undecided` next to that point."""
+    while high - low > size(high).max(size(low)) * arb(2) ** -bits:
+        middle, width = _between(low, high), high - low
+        for trial in (middle, (middle + width / 8).mid(), (middle - width / 8).mid()):
+            with suppress(Undecided):
+                if low < trial < high:
+                    low, high = (trial, high) if inside(trial) else (low, trial)
+                    break
+        else:
+            break
+        if size(high).max(size(low)) < arb(2) ** -(8 * precision()):
+            break
     return low.union(high)

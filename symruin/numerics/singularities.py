@@ -6,9 +6,9 @@ import sympy as sp
 from flint import acb, acb_poly, arb, fmpq_poly
 
 from symruin.errors import PrecisionError, UnsupportedModelError
-from symruin.numerics.balls import ball, precision, rational, working_precision
+from symruin.numerics.balls import ball, rational, working_precision
 from symruin.numerics.compiler import Compiled, number
-from symruin.numerics.precision import Undecided
+from symruin.numerics.matrix_function import simple_roots
 
 _ENTIRE = (sp.exp, sp.erf, sp.erfc, sp.erfi, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.Si, sp.airyai)
 _AT_ZERO = (
@@ -81,11 +81,7 @@ def _roots(polynomial: sp.Poly) -> list[acb]:
     coefficients = polynomial.all_coeffs()[::-1]
     if all(c.is_Rational for c in coefficients):
         return [root for root, _ in fmpq_poly(list(map(rational, coefficients))).complex_roots()]
-    try:
-        simple = acb_poly([number(c) for c in polynomial.sqf_part().all_coeffs()[::-1]])
-        return list(simple.roots(tol=arb(2) ** -(precision() // 2)))
-    except ValueError:
-        raise Undecided from None
+    return simple_roots(acb_poly([number(c) for c in polynomial.sqf_part().all_coeffs()[::-1]]))
 
 
 def _zero_test(g: sp.Expr, s: sp.Symbol) -> Callable[[acb], bool]:

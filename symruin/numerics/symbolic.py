@@ -8,6 +8,7 @@ number directly, and `release` turns it into plain sympy, leaving unevaluated on
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -35,6 +36,33 @@ class Held(sp.Expr):
         return self.args[0].is_extended_positive
 
 
+class Computed(sp.Expr):
+    """An exact real constant that has no closed form, such as a transcendental root. Its source gives any digits."""
+
+    is_commutative = is_real = is_number = True
+    source: Any
+
+    def __new__(cls, source: Any) -> "Computed":
+        constant = super().__new__(cls)
+        constant.source = source
+        return constant
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.source,)
+
+    def _hashable_content(self) -> tuple[str]:
+        return (self.source.key,)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        return self.source.approximation(prec)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.source.approximation(40):.10g}..."
+
+    def _latex(self, printer: Any) -> str:
+        return rf"{self.source.approximation(40):.10g}\ldots"
+
+
 class Named(sp.Expr):
     """A part of a formula that has a name of its own."""
 
@@ -58,7 +86,8 @@ class Named(sp.Expr):
 def named(label: str, body: sp.Expr) -> sp.Expr:
     """`body` under the name `label`, unless it is no longer than a name."""
     body = sp.S(body)
-    return body if body.is_Atom or isinstance(body, Held | Named) else Named(Str(label), body)
+    short = (body.is_Atom and not isinstance(body, sp.CRootOf)) or isinstance(body, Held | Named)
+    return body if short else Named(Str(label), body)
 
 
 def hold(value: sp.Expr) -> sp.Expr:
@@ -107,6 +136,8 @@ def _would_explode(func: type, args: tuple[sp.Basic, ...]) -> bool:
             return False
         length = max(abs(coefficient.p), coefficient.q).bit_length()
         return exponent.q > 100 or (abs(exponent.p) > 2 and abs(exponent) * length > 4 * _LARGE)
+    if func in (sp.re, sp.im):
+        return True
     if func in _EXPANDING:
         return bool(args[0].is_Rational and (abs(args[0]) > 60 or func is sp.expint))
     return func in _GROWING and any(a.is_Rational and abs(a) > _LARGE // 2 for a in args)

@@ -56,3 +56,14 @@ def combination(terms: Sequence[tuple[Number, Sequence[Number]]]) -> list[Number
         sum(w * x for (w, _), x in zip(terms, column, strict=True))
         for column in zip(*(t for _, t in terms), strict=True)
     ]
+
+
+def padded(polynomial: Any, s: Number, length: int) -> list[Number]:
+    """`of_polynomial`, with zeros up to `length`."""
+    coefficients = of_polynomial(polynomial, s, length)
+    return coefficients + [0] * (length - len(coefficients))
+
+
+def product(a: Sequence[Number], b: Sequence[Number]) -> list[Number]:
+    """The series of a b, as long as `a`."""
+    return [sum(a[j - i] * b[i] for i in range(min(j + 1, len(b)))) for j in range(len(a))]

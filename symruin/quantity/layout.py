@@ -10,7 +10,7 @@ from sympy.core.symbol import Str
 from symruin.numerics.symbolic import Named
 from symruin.quantity.ordering import is_negative
 from symruin.quantity.printer import Printer
-from symruin.quantity.root_notation import RootsOf, with_roots_named
+from symruin.quantity.root_notation import RootNear, RootsOf, with_roots_named
 from symruin.quantity.width import LINE, width
 
 _WORTH_A_NAME = 17
@@ -25,21 +25,22 @@ def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer
     pending = [(left, right) for (left, _), right in zip(equations, rights, strict=True)]
     heads = [left if isinstance(left, str) else printer.doprint(left) for left, _ in pending]
     if len(pending) == 1 and not named_parts(rights):
-        line = f"{heads[0]} = {printer.doprint(rights[0])}"
+        line = f"{heads[0]} {_sign(rights[0])} {printer.doprint(rights[0])}"
         if width(line) <= LINE and not rights[0].has(sp.Piecewise):
             return line
     margin = max(_WHERE, *(width(head) for head in heads if width(head) <= LINE / 3), 0)
     rows: list[list[str]] = []
     for left, right in pending:
         head = left if isinstance(left, str) else printer.doprint(left)
+        sign = _sign(right)
         right, lines = _right_side(right, LINE - 3 - margin, printer)
-        start = [f"&{head}", f"&= {lines[0]}"] if width(head) > margin else [f"{head} &= {lines[0]}"]
+        start = [f"&{head}", f"&{sign} {lines[0]}"] if width(head) > margin else [f"{head} &{sign} {lines[0]}"]
         start[0] = r"\text{where}\quad " * (len(rows) == 1) + start[0]
         rows.append([*start, *(rf"&\quad {line}" for line in lines[1:])])
         seen = {left for left, _ in pending}
         pending += [(part, part.body) for part in sorted(set(_visible_parts(right)) - seen, key=_by_label)]
     if len(rows) == 1 and len(rows[0]) == 1:
-        return rows[0][0].replace(" &= ", " = ", 1)
+        return rows[0][0].replace(" &", " ", 1)
     return "\\begin{aligned}\n" + ", \\\\\n".join(" \\\\\n".join(row) for row in rows) + "\n\\end{aligned}"
 
 
@@ -55,6 +56,18 @@ def _right_side(expr: sp.Expr, room: float, printer: Printer) -> tuple[sp.Expr, 
     return expr, _lines(expr, room, printer)
 
 
+def _sign(right: sp.Expr) -> str:
+    return r"\approx" if any(part.is_Float for part in _leaves(right)) else "="
+
+
+def _leaves(expr: sp.Basic) -> Iterator[sp.Basic]:
+    if isinstance(expr, Named | RootNear) or not expr.args:
+        yield expr
+    else:
+        for argument in expr.args:
+            yield from _leaves(argument)
+
+
 def _by_label(part: Named) -> tuple[Any, ...]:
     return len(part.label), part.label, sp.default_sort_key(part)
 
@@ -68,11 +81,9 @@ def named_parts(exprs: Sequence[sp.Expr]) -> list[Named]:
 
 
 def _visible_parts(expr: sp.Basic) -> Iterator[Named]:
-    if isinstance(expr, Named):
-        yield expr
-    else:
-        for argument in expr.args:
-            yield from _visible_parts(argument)
+    for leaf in _leaves(expr):
+        if isinstance(leaf, Named | RootNear):
+            yield leaf if isinstance(leaf, Named) else leaf.args[0]
 
 
 def _name(expr: sp.Expr, letter: str) -> Named:

@@ -7,9 +7,10 @@ import sympy as sp
 from sympy.printing.latex import greek_letters_set
 
 from symruin.numerics.symbolic import Named
+from symruin.quantity.notation import Operator
 from symruin.quantity.root_notation import RootsOf
 
-_OPERATORS = (sp.Sum, sp.Product, sp.Integral, RootsOf, sp.Piecewise, sp.Subs, sp.InverseLaplaceTransform)
+_OPERATORS = (sp.Sum, sp.Product, sp.Integral, RootsOf, Operator, sp.Piecewise, sp.Subs, sp.InverseLaplaceTransform)
 _SPECIAL = (sp.hyper, sp.besseli, sp.besselk, sp.erfc, sp.erf, sp.expint, sp.sin, sp.cos, sp.LambertW)
 
 

@@ -95,7 +95,7 @@ def substituted(value: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
     if isinstance(value, tuple):
         return tuple(substituted(part, values) for part in value)
     if isinstance(value, Mapping):
-        return {key: substituted(part, values) for key, part in value.items()}
+        return FrozenMapping((key, substituted(part, values)) for key, part in value.items())
     return value
 
 

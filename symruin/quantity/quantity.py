@@ -128,18 +128,17 @@ class Quantity:
         With `digits`, its roots and long constants are decimals. Without a closed form it is the value, or the
         defining equations if there are symbols.
         """
-        printer = self._printer()
-        if self._formula is not None and digits is None:
-            return typeset([(self._notation(printer), self._with_names)], printer)
-        if self._formula is not None and self.symbols:
-            text = typeset([(self._notation(printer), in_decimals(self._formula, _digits(digits)))], printer)
-            return text.replace("= ", r"\approx ", 1) if "= " not in self._notation(printer) else text
-        if not self.symbols:
-            return rf"{self._notation(printer)} \approx {number_latex(self.evalf(digits or 15))}"
-        steps = self._request.chosen(self._request.routes()).steps()
-        equations = sorted((pair for step in steps for pair in step.equations), key=lambda pair: pair[0] != ANSWER)
-        left = {ANSWER: self._notation(printer)}
-        return typeset([(left.get(a, a), release(b, keep_names=True)) for a, b in equations], printer)
+        printer, digits = self._printer(), None if digits is None else _digits(digits)
+        notation, routes = self._notation(printer), self._request.routes()
+        equations = next(filter(None, (route.display(digits) for route in routes if route.display)), None)
+        if equations is None and self._formula is not None and (digits is None or self.symbols):
+            equations = [(ANSWER, self._with_names if digits is None else in_decimals(self._formula, digits))]
+        if equations is None and not self.symbols:
+            return rf"{notation} \approx {number_latex(self.evalf(digits or 15))}"
+        if equations is None:
+            pairs = (pair for step in self._request.chosen(routes).steps() for pair in step.equations)
+            equations = [(a, release(b, keep_names=True)) for a, b in sorted(pairs, key=lambda pair: pair[0] != ANSWER)]
+        return typeset([(notation if left == ANSWER else left, right) for left, right in equations], printer)
 
     def explain(self) -> Explanation:
         """The route step by step: equations, method, source, and how the digits are checked."""

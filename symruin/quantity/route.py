@@ -7,9 +7,12 @@ import sympy as sp
 
 from symruin.numerics.balls import Number
 from symruin.numerics.domains import Domain
+from symruin.numerics.symbolic import Computed
 
 Point = tuple[sp.Expr, ...]
 Solver = Callable[[Sequence[Point]], Sequence[Number]]
+
+Equations = Sequence[tuple[sp.Expr, sp.Expr]]
 
 ANSWER = sp.Dummy("answer")
 """The left side of the equation that gives the quantity itself."""
@@ -20,7 +23,7 @@ class Step:
     """One step of an explanation: a sentence, its equations as (left, right), and the source."""
 
     text: str
-    equations: Sequence[tuple[sp.Expr, sp.Expr]] = ()
+    equations: Equations = ()
     source: str = ""
 
 
@@ -38,6 +41,8 @@ class Route:
     formula: Callable[[], sp.Expr | None] | None = None
     solver: Solver | None = None
     certified: bool = False
+    display: Callable[[int | None], Equations | None] | None = None
+    """Equations to typeset instead of the formula, given the digits that were asked for, if any."""
 
 
 def by_formula(formula: Callable[[], sp.Expr | None], text: str, source: str = "") -> Route:
@@ -50,7 +55,7 @@ def known_value(value: sp.Expr | int, reason: str) -> Route:
 
 def first_formula(routes: Sequence[Route]) -> sp.Expr | None:
     formulas = (route.formula() for route in routes if route.formula)
-    return next((formula for formula in formulas if formula is not None), None)
+    return next((formula for formula in formulas if formula is not None and not formula.has(Computed)), None)
 
 
 def pointwise(function: Callable[..., Number]) -> Solver:

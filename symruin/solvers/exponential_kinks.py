@@ -23,8 +23,10 @@ from symruin.numerics.compiler import real, sign_of
 from symruin.numerics.inversion import Family, invert
 from symruin.numerics.taylor import Taylor
 from symruin.quantity.route import Point
-from symruin.solvers.exponential_inversion import KinksRemain, ruin_time_law
+from symruin.solvers.engine import KinksRemain
+from symruin.solvers.exponential_engine import ExponentialEngine
 from symruin.solvers.exponential_ladder import Ladder
+from symruin.solvers.ruin_time import ruin_time_law
 
 Shifts = list[list[tuple[int, int]]]
 """For each sum of delays, the pairs (which delay, which earlier sum) that make it."""
@@ -39,7 +41,7 @@ def _value(ladder: Ladder, kind: str, u: sp.Expr, t: sp.Expr) -> arb:
     """Far enough out, the continuous part of the waits has smoothed the kinks below the precision."""
     if not isinstance(ladder.arrivals.waits, Discrete) and real(ladder.flow * t) > precision() / 2:
         with suppress(KinksRemain):
-            return ruin_time_law(ladder, kind, [(u, t)])[0]
+            return ruin_time_law(ExponentialEngine(ladder), kind, [(u, t)])[0]
     value = _Expansion(ladder, kind == "density", u, t).value()
     return 1 - value if kind == "sf" else value
 

@@ -27,8 +27,8 @@ from symruin.numerics.precision import Undecided
 from symruin.numerics.roots import Predictor, increasing_root
 from symruin.numerics.taylor import Taylor
 
-Node = tuple[acb, acb, acb]
-"""delta, and x and g at it."""
+Node = tuple[acb, Number, acb, acb]
+"""delta and z, and x and g at them."""
 
 _MOST_STEPS = 400
 _UNIT_BOX = acb(arb(0, 1), arb(0, 1))
@@ -49,13 +49,6 @@ class Ladder:
         if key not in self._roots:
             self._roots[key] = self._real_root(delta, z)
         return self._roots[key]
-
-    def transform(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr) -> arb:
-        """E[exp(-delta T) z^N; ruin]."""
-        x, g = self.root(delta, z)
-        if x.is_zero():
-            return arb(1)
-        return self.start(x, g, number(z)) * (real(u / self.c) * (real(delta) - x)).exp()
 
     def start(self, x: Number, g: Number, z: Number = 1) -> Number:
         """z A1(x), for the first wait's transform A1."""
@@ -91,7 +84,7 @@ class Ladder:
     def floor(self) -> tuple[arb, arb]:
         """x* or a point right of it where both waits' transforms exist, and an upper bound of delta there."""
         waits = self.arrivals.waits
-        edge = min(waits._edge().lower(), self.arrivals.first._edge().lower() if self.arrivals.delay else arb.pos_inf())
+        edge = self.arrivals.edge()
         if self.drift == 0 or (self.drift < 0 and not edge > 0):
             return arb(0), arb(0)
         with working_precision(128):
@@ -112,16 +105,16 @@ class Ladder:
         with working_precision(256):
             return x, (x - real(self.flow) * (1 - self._taylor(x, 1)[0])).upper()
 
-    def trace(self, floor: arb, deltas: Iterable[acb]) -> Iterator[Node]:
-        """The root right of `floor` at equally spaced deltas. Each starts from an extrapolation of the ones before."""
+    def follow(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Node]:
+        """The root right of `floor` along a path. Each starts from an extrapolation of the ones before."""
         b, taylor = real(self.flow), self.arrivals.waits._taylor_function()
         predictor, tolerance = Predictor(), arb(2) ** -(precision() // 2)
-        for delta in deltas:
+        for delta, z in points:
             total = delta + b
             x = (total - b * predictor.guess(default=acb(0))).mid()
-            x, g = _newton(taylor, total, x if x.real > floor else total.mid(), b, floor, tolerance)
-            predictor.add(g)
-            yield delta, x, g
+            x, a = _newton(taylor, total, x if x.real > floor else total.mid(), b * z, floor, tolerance)
+            predictor.add(g := z * a)
+            yield delta, z, x, g
 
     def _real_root(self, delta: sp.Expr, z: sp.Expr) -> tuple[arb, arb]:
         b, discount, weight = real(self.flow), real(delta), real(z)
@@ -141,7 +134,7 @@ class Ladder:
         return x, weight * self._taylor(x, 1)[0]
 
 
-def _newton(taylor: Taylor, total: acb, x: acb, b: arb, floor: arb, tolerance: arb) -> tuple[acb, acb]:
+def _newton(taylor: Taylor, total: acb, x: acb, b: Number, floor: arb, tolerance: arb) -> tuple[acb, acb]:
     """x and A(x), where x = total - b A(x). The last step corrects A to first order instead of evaluating it again."""
     for _ in range(_MOST_STEPS):
         a, a1 = taylor(x, 2)

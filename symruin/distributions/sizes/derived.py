@@ -1,16 +1,19 @@
 """Equilibrium and Esscher-tilted laws that leave their family."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 from itertools import pairwise
 
 import sympy as sp
 from flint import arb
 
+from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.gamma import Erlang
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.mixture import Mixture
 from symruin.numerics.balls import Number, ball, is_infinite
 from symruin.numerics.compiler import number, real
+from symruin.numerics.quadrature import gauss
 from symruin.numerics.symbolic import hold, release
 from symruin.numerics.taylor import Taylor, at_midpoint, quotient
 
@@ -69,8 +72,18 @@ class Equilibrium(Law):
             return super()._pieces()
         return {delay: partial(self._piece, int(delay == 0), pieces.get(delay)) for delay in (sp.S.Zero, *pieces)}
 
+    def _integral_between(self, f: Callable[[arb], Number], low: sp.Expr, high: sp.Expr) -> Number:
+        if not isinstance(self.base, Discrete):
+            return super()._integral_between(f, low, high)
+        height = self._pdf(low)
+        return 0 if height == 0 else real(height) * gauss(f, [real(low), real(high)])
+
     def _edge(self) -> arb:
         return self.base._edge()
+
+    @property
+    def _mgf_ends_finite(self) -> bool:
+        return self.base._mgf_ends_finite
 
     def _ringing(self, s: arb, t: arb, nats: float) -> float:
         return 0.0
@@ -154,7 +167,11 @@ class Tilted(Law):
 
     def _edge(self) -> arb:
         edge = self.base._edge()
-        return edge if is_infinite(edge) else (edge - real(self.r)).nonnegative_part().lower()
+        return edge if is_infinite(edge) else (edge - real(self.r)).nonnegative_part()
+
+    @property
+    def _mgf_ends_finite(self) -> bool:
+        return self.base._mgf_ends_finite
 
     def _ringing(self, s: arb, t: arb, nats: float) -> float:
         return self.base._ringing(s - real(self.r), t, nats)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 import sympy as sp
-from flint import arb
+from flint import acb_poly, arb
 
 from symruin.distributions.sizes.law import GammaTerm, Law, floats
 from symruin.numerics.algebra import Matrix, Vector
@@ -92,6 +92,14 @@ class Gamma(Law):
             return coefficients
 
         return taylor
+
+    def _fraction(self) -> tuple[acb_poly, acb_poly]:
+        rate = real(self.rate)
+        return acb_poly([rate ** int(self.shape)]), acb_poly([rate, 1]) ** int(self.shape)
+
+    def _excess_mgf(self, r: Number, v: arb) -> Number:
+        shape, rate = real(self.shape), real(self.rate)
+        return (rate / (rate - r)) ** shape * (-r * v).exp() * ((rate - r) * v).gamma_upper(shape, 1)
 
     def _edge(self) -> arb:
         return real(self.rate)

@@ -1,12 +1,14 @@
 """The inverse Gaussian law."""
 
+from functools import cache
+
 import numpy as np
 import sympy as sp
 from flint import arb
 
 from symruin.distributions.sizes.law import Law, floats
 from symruin.numerics.balls import Number, ball
-from symruin.numerics.compiler import number, real
+from symruin.numerics.compiler import Compiled, number, real
 from symruin.numerics.domains import POSITIVE
 from symruin.numerics.symbolic import hold
 
@@ -85,9 +87,24 @@ class InverseGaussian(Law):
             coefficients.append(mean * mean * ((2 * j - 3) * coefficients[-1] / shape + coefficients[-2] / (j - 1)) / j)
         return coefficients[:length]
 
+    def _excess_mgf(self, r: Number, v: arb) -> Number:
+        mass, first = self._taylor(-r, 2)
+        tail = _survival_function()(first / mass, real(self.shape), v) if v > 0 else 1
+        return mass * tail * (-r * v).exp()
+
     def _edge(self) -> arb:
         return real(self._limit)
+
+    @property
+    def _mgf_ends_finite(self) -> bool:
+        return True
 
     def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
         mean, shape = floats(self._mu, self.shape)
         return generator.wald(mean, shape, count)
+
+
+@cache
+def _survival_function() -> Compiled:
+    mean, shape, x = sp.symbols("mean shape x", positive=True)
+    return Compiled(InverseGaussian(mean, shape)._sf(x), [mean, shape, x])

@@ -5,22 +5,25 @@ formulas and solvers call them, users do not.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
+from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
 import sympy as sp
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 
 from symruin.distributions.sizes import questions
 from symruin.distributions.sizes.sampling import draw_from_density, generator_and_shape
 from symruin.errors import ParameterError, UndefinedQuantityError
 from symruin.numerics.algebra import Matrix, Vector
-from symruin.numerics.balls import Number, log_size, working_precision
-from symruin.numerics.compiler import Compiled, holds, number, real
+from symruin.numerics.balls import Number, from_rational, log_size, working_precision
+from symruin.numerics.compiler import Compiled, holds, number, real, sign_of
 from symruin.numerics.domains import REAL
 from symruin.numerics.exact import shown
+from symruin.numerics.quadrature import integral, trapezoid
 from symruin.numerics.symbolic import hold, release
 from symruin.numerics.taylor import Taylor
 from symruin.quantity.parametric import Parametric
@@ -41,6 +44,7 @@ class Law(Parametric):
 
     _equilibrium_law: ClassVar[Any]
     _tilted_law: ClassVar[Any]
+    _phase_type_law: ClassVar[Any]
 
     def pdf(self, x: object) -> Quantity:
         """The density. A law with atoms has none."""
@@ -193,6 +197,70 @@ class Law(Parametric):
         """`_taylor` at s = 0, where coefficients may be infinite."""
         return [self._value("moment", sp.Integer(j)) / arb.fac_ui(j) for j in range(length)]
 
+    def _fraction(self) -> tuple[acb_poly, acb_poly]:
+        """The numerator and the monic denominator of a phase-type law's transform."""
+        return self._as_phase_type._fraction()
+
+    @cached_property
+    def _as_phase_type(self) -> Any:
+        return self._phase_type_law(*self._phases() or ())
+
+    def _survival(self, x: arb) -> Number:
+        """P(X > x) at a ball."""
+        return 1 if x.is_zero() and not self._atoms() else self._compiled("sf")(x)
+
+    def _excess_mgf(self, r: Number, v: arb) -> Number:
+        """E[exp(r (X - v)); X > v], for a real or complex r at which that is finite."""
+        if atoms := self._atoms():
+            return sum((real(p) * (r * (real(x) - v)).exp() for x, p in atoms.items() if real(x) > v), arb(0))
+        if len(self._pieces()) > 1:
+            return self._expect(lambda x: (r * (x - v)).exp(), from_rational(v.mid().fmpq()), max(self._pieces()))
+        point = self._tail_points(v.mid().man_exp(), precision())
+
+        def integrand(w: arb) -> list[Number]:
+            y, weight = point(float(w))
+            return [(r * y).exp() * weight]
+
+        return self._survival(v) + r * trapezoid(integrand)[0][0]
+
+    @cached_property
+    def _tail_points(self) -> Any:
+        """For each v, a double-exponential rule for integrals of P(X > v + y) over y; many r share its points."""
+
+        @lru_cache(maxsize=8)
+        def rule(key: tuple[int, int], bits: int) -> Callable[[float], tuple[arb, arb]]:
+            v = arb(key)
+            scale = (
+                arb(self._survival(v) / self._compiled("pdf")(v)).min(v + real(self._mean))
+                if v > 0
+                else real(self._mean)
+            )
+
+            @cache
+            def point(w: float) -> tuple[arb, arb]:
+                stretch = arb(-w).exp()
+                y = scale.mid() * (w - stretch).exp()
+                return y, self._survival(v + y) * y * (1 + stretch)
+
+            return point
+
+        return rule
+
+    def _expect(self, f: Callable[[arb], Number], low: sp.Expr, high: sp.Expr) -> Number:
+        """E[f(X); low < X <= high], for an analytic f."""
+        atoms = self._atoms()
+        total = sum(real(p) * f(real(x)) for x, p in atoms.items() if sign_of(x - low) > 0 and sign_of(high - x) >= 0)
+        if sp.Add(*atoms.values()) == 1 or sign_of(high) <= 0:
+            return total
+        low = low if sign_of(low) > 0 else sp.S.Zero
+        cuts = [low, *(d for d in sorted(self._pieces()) if sign_of(d - low) > 0 and sign_of(high - d) > 0), high]
+        return total + sum(self._integral_between(f, a, b) for a, b in pairwise(cuts))
+
+    def _integral_between(self, f: Callable[[arb], Number], low: sp.Expr, high: sp.Expr) -> Number:
+        """The integral of f times the density, where that has no kink."""
+        density = self._compiled("pdf")
+        return integral(lambda v: f(v) * density(v), real(low), real(high), shape=density)
+
     def _pieces(self) -> dict[sp.Expr, Taylor]:
         """{d: a_d} such that the transform is the sum of exp(-d s) a_d(s), and no a_d hides a delay."""
         return {sp.S.Zero: self._taylor}
@@ -201,8 +269,13 @@ class Law(Parametric):
         return holds(self._converges(s))
 
     def _edge(self) -> arb:
-        """Where the mgf ends, or a little before; possibly infinite."""
+        """Where the mgf ends, possibly at infinity. It is also the limit of the hazard rate."""
         return arb(0)
+
+    @property
+    def _mgf_ends_finite(self) -> bool:
+        """Whether the mgf is finite at a positive, finite `_edge`."""
+        return False
 
     def _ringing(self, s: arb, t: arb, nats: float) -> float:
         """The highest frequency above exp(-nats) at time t in a renewal process with these waits, tilted by exp(-s x).

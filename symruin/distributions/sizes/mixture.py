@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 import sympy as sp
-from flint import arb
+from flint import acb_poly, arb
 
 from symruin.distributions.sizes.discrete import Discrete, merged
 from symruin.distributions.sizes.gamma import Erlang, Exponential
@@ -140,6 +140,21 @@ class Mixture(Law):
         parts = [(real(weight), law._taylor_function()) for weight, law in self._parts]
         return lambda s, length: combination([(weight, taylor(s, length)) for weight, taylor in parts])
 
+    def _fraction(self) -> tuple[acb_poly, acb_poly]:
+        if not all(isinstance(law, Exponential) for _, law in self._parts):
+            return super()._fraction()
+        top, bottom = acb_poly([]), acb_poly([1])
+        for weight, law in self._parts:
+            above, below = law._fraction()
+            top, bottom = top * below + above * bottom * real(weight), bottom * below
+        return top, bottom
+
+    def _survival(self, x: arb) -> Number:
+        return sum(real(weight) * law._survival(x) for weight, law in self._parts)
+
+    def _excess_mgf(self, r: Number, v: arb) -> Number:
+        return sum(real(weight) * law._excess_mgf(r, v) for weight, law in self._parts)
+
     def _pieces(self) -> dict[sp.Expr, Taylor]:
         by_delay: dict[sp.Expr, list[tuple[sp.Expr, Taylor]]] = {}
         for weight, law in self._parts:
@@ -151,7 +166,11 @@ class Mixture(Law):
         return all(law._is_finite_at(s) for _, law in self._parts)
 
     def _edge(self) -> arb:
-        return min(law._edge().lower() for _, law in self._parts)
+        return min((law._edge() for _, law in self._parts), key=arb.mid)
+
+    @property
+    def _mgf_ends_finite(self) -> bool:
+        return all(law._mgf_ends_finite for _, law in self._parts if law._edge().overlaps(self._edge()))
 
     def _ringing(self, s: arb, t: arb, nats: float) -> float:
         return max(law._ringing(s, t, nats) for _, law in self._parts)

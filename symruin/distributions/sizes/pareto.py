@@ -58,9 +58,9 @@ class Pareto(Law):
     def _taylor(self, s: Number, length: int) -> list[Number]:
         return self._moment_series(length) if ball(s).is_zero() else at_midpoint(self._recurrence, s, length)
 
-    def _recurrence(self, s: Number, length: int) -> list[Number]:
+    def _recurrence(self, s: Number, length: int, scale: Number = None) -> list[Number]:
         """The transform solves z A' = (z + shape) A - shape, in z = scale s."""
-        shape, scale = number(self.shape), number(self.scale)
+        shape, scale = number(self.shape), number(self.scale) if scale is None else scale
         z = s * scale
         previous, current = shape, shape * z.exp() * z.expint(shape + 1)
         coefficients = [current]
@@ -68,6 +68,14 @@ class Pareto(Law):
             previous, current = current, ((j - 1 - shape - z) * current + previous) / (j * z)
             coefficients.append(current * ball(scale) ** j)
         return coefficients
+
+    def _excess_mgf(self, r: Number, v: arb) -> Number:
+        """The excess over v is Pareto again."""
+
+        def transform(s: Number, length: int) -> list[Number]:
+            return self._recurrence(s, length, number(self.scale) + v.mid())
+
+        return self._survival(v) * at_midpoint(transform, -r, 1)[0]
 
     def _ringing(self, s: arb, t: arb, nats: float) -> float:
         return 0.0

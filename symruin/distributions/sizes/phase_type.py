@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import acb, acb_poly, arb, arb_mat, arb_poly
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly
 
 from symruin.distributions.sizes.gamma import Erlang, in_series
 from symruin.distributions.sizes.law import GammaTerm, Law, floats
@@ -13,12 +13,13 @@ from symruin.distributions.sizes.sub_generator import checked_sub_generator, exi
 from symruin.errors import ParameterError
 from symruin.numerics import algebra, limits
 from symruin.numerics.algebra import Matrix, Vector, ball_matrix, dot, shifted, solve, transposed
-from symruin.numerics.balls import Number, ball, precision, working_precision
+from symruin.numerics.balls import Number, ball, precision
 from symruin.numerics.compiler import number, real
 from symruin.numerics.domains import POSITIVE, probabilities
+from symruin.numerics.matrix_function import times_function
 from symruin.numerics.partial_fractions import exponential_sum
 from symruin.numerics.symbolic import is_zero
-from symruin.numerics.taylor import at_midpoint, of_polynomial, quotient
+from symruin.numerics.taylor import Taylor, at_midpoint, of_polynomial, quotient
 
 _S = sp.Dummy("s")
 
@@ -59,6 +60,18 @@ class PhaseType(Law):
             return initial, generator
         return [initial[i] for i in kept], [[generator[i][j] for j in kept] for i in kept]
 
+    @cached_property
+    def _exits(self) -> Vector:
+        return exit_rates(self._trimmed[1])
+
+    @cached_property
+    def _is_rational(self) -> bool:
+        return algebra.is_rational([self._trimmed[0], *self._trimmed[1]])
+
+    @cached_property
+    def _as_phase_type(self) -> "PhaseType":
+        return self
+
     def _phases(self) -> tuple[Vector, Matrix]:
         return self._trimmed
 
@@ -70,7 +83,7 @@ class PhaseType(Law):
     def _polynomials(self) -> tuple[sp.Poly, sp.Poly]:
         """The transform's numerator and denominator in lowest terms, from det(s - T - t alpha) = q(s) - p(s)."""
         initial, generator = self._trimmed
-        exits = exit_rates(generator)
+        exits = self._exits
         restarted = [
             [x + t * p for x, p in zip(row, initial, strict=True)] for row, t in zip(generator, exits, strict=True)
         ]
@@ -79,7 +92,8 @@ class PhaseType(Law):
 
     def _transform(self, s: sp.Expr) -> sp.Expr:
         top, bottom = self._polynomials
-        return sp.factor(top.as_expr() / bottom.as_expr()).xreplace({_S: s})
+        fraction = top.as_expr() / bottom.as_expr()
+        return (sp.factor(fraction) if self._order <= 12 else fraction).xreplace({_S: s})
 
     def _pdf(self, x: sp.Expr) -> sp.Expr:
         return exponential_sum(self._transform(_S), _S, x)
@@ -102,7 +116,7 @@ class PhaseType(Law):
         if s.is_nonnegative:
             return sp.true
         generator = self._trimmed[1]
-        if all(x == 0 for i, row in enumerate(generator) for x in row[:i]):
+        if algebra.is_triangular(generator):
             return s > -sp.Min(*(-row[i] for i, row in enumerate(generator)))
         corners = ([row[:n] for row in generator[:n]] for n in range(1, self._order + 1))
         return sp.And(*(algebra.characteristic(corner, _S).as_expr(s) > 0 for corner in corners))
@@ -110,7 +124,7 @@ class PhaseType(Law):
     @cached_property
     def _canonical(self) -> Law:
         """A transform with a constant numerator and rational poles is that of a sum of exponential variables."""
-        if self._order > 8 and not algebra.is_rational([self._trimmed[0], *self._trimmed[1]]):
+        if not self._is_rational and (self._order > 8 or not self._free_symbols):
             return self
         top, bottom = self._polynomials
         factors = bottom.factor_list()[1] if top.degree() == 0 else []
@@ -125,21 +139,26 @@ class PhaseType(Law):
         return PhaseType([time / self._mean for time in occupation], generator)
 
     def _esscher(self, r: sp.Expr) -> Law:
-        initial, generator = self._trimmed
-        if any(x.is_number and not x.is_Rational for x in (r, *initial, *(x for row in generator for x in row))):
-            return super()._esscher(r)
-        h = solve(shifted(generator, -r), exit_rates(generator))
-        rows = [[x + r if i == j else x * h[j] / h[i] for j, x in enumerate(row)] for i, row in enumerate(generator)]
-        return PhaseType([p * x / dot(initial, h) for p, x in zip(initial, h, strict=True)], rows)
+        tilted = TiltedPhaseType(self, r)
+        return PhaseType(*tilted._given) if r.is_Rational and self._is_rational else tilted
 
     @property
     def _numeric_first(self) -> frozenset[str]:
-        return frozenset({"pdf", "cdf", "sf", "transform"})
+        return frozenset({"pdf", "cdf", "sf", "moment", "transform"})
 
     def _value(self, name: str, x: sp.Expr) -> Number:
-        if name not in ("pdf", "cdf", "sf"):
+        if name == "transform":
             return super()._value(name, x)
         initial, generator, exits = self._balls(precision())
+        if name == "moment":
+            n, poles = real(x), [(-pole, count) for pole, count in self._spectrum(precision())]
+
+            def power(s: acb, length: int) -> list[Number]:
+                return [(n + j).gamma() * n / arb.fac_ui(j) * s ** (-n - j) for j in range(length)]
+
+            return (
+                sum(times_function(acb_mat(initial), -acb_mat(generator), power, poles).entries()).real if x != 0 else 1
+            )
         occupation = initial * (generator * real(x)).exp()
         if name == "pdf":
             return (occupation * exits)[0, 0]
@@ -149,13 +168,13 @@ class PhaseType(Law):
     def _balls(self) -> Any:
         """By precision: the initial row, the generator and the column of exit rates."""
         initial, generator = self._trimmed
-        exits = [[t] for t in exit_rates(generator)]
+        exits = [[t] for t in self._exits]
         return cache(lambda bits: (ball_matrix([initial]), ball_matrix(generator), ball_matrix(exits)))
 
     @cached_property
     def _ball_polynomials(self) -> Any:
         def at(bits: int, kind: type) -> list[Any]:
-            if algebra.is_rational([self._trimmed[0], *self._trimmed[1]]):
+            if self._is_rational:
                 return [kind([number(c) for c in p.all_coeffs()[::-1]]) for p in self._polynomials]
             initial, generator, exits = self._balls(bits)
             bottom = generator.charpoly()
@@ -164,11 +183,39 @@ class PhaseType(Law):
         return cache(at)
 
     def _taylor(self, s: Number, length: int) -> list[Number]:
-        def series(s: Number, length: int) -> list[Number]:
-            top, bottom = self._ball_polynomials(precision(), acb_poly if isinstance(s, acb) else arb_poly)
-            return quotient(of_polynomial(top, s, length), of_polynomial(bottom, s, length), length)
+        return at_midpoint(self._series, s, length)
 
-        return at_midpoint(series, s, length)
+    def _series(self, s: Number, length: int) -> list[Number]:
+        top, bottom = self._ball_polynomials(precision(), acb_poly if isinstance(s, acb) else arb_poly)
+        return quotient(of_polynomial(top, s, length), of_polynomial(bottom, s, length), length)
+
+    def _taylor_function(self) -> Taylor:
+        top, bottom = self._fraction()
+        top_slope, bottom_slope = top.derivative(), bottom.derivative()
+
+        def taylor(s: Number, length: int) -> list[Number]:
+            if length > 2:
+                return self._taylor(s, length)
+            below = bottom(s)
+            value = top(s) / below
+            return [value, (value * bottom_slope(s) - top_slope(s)) / below] if length == 2 else [value]
+
+        return taylor
+
+    def _fraction(self) -> tuple[acb_poly, acb_poly]:
+        top, bottom = self._ball_polynomials(precision(), acb_poly)
+        scale = 1 / bottom[bottom.degree()]
+        return top * scale, bottom * scale
+
+    def _survival(self, x: arb) -> Number:
+        initial, generator, _ = self._balls(precision())
+        return sum((initial * (generator * x).exp()).entries())
+
+    def _excess_mgf(self, r: Number, v: arb) -> Number:
+        initial, generator, exits = self._balls(precision())
+        kind = acb_mat if isinstance(r, acb) else arb_mat
+        weights = (kind(self._order, self._order, -r) - kind(generator)).solve(kind(exits), nonstop=True)
+        return (kind(initial * (generator * v).exp()) * weights)[0, 0]
 
     def _is_finite_at(self, s: sp.Expr) -> bool:
         """s - T is an M-matrix exactly if it maps a positive vector to a positive one."""
@@ -181,16 +228,12 @@ class PhaseType(Law):
             return False
 
     def _edge(self) -> arb:
-        with working_precision(256):
-            generator = self._balls(256)[1]
-            size = self._order
-            identity, ones = arb_mat(size, size, 1), arb_mat(size, 1, [1] * size)
-            low, high = arb(0), min((-generator[i, i]).lower() for i in range(size))
-            while high - low > high * 2.0**-60:
-                middle = ((low + high) / 2).mid()
-                times = (-generator - identity * middle).solve(ones, nonstop=True)
-                low, high = (middle, high) if all(x > 0 for x in times.entries()) else (low, middle)
-        return low
+        return -max((x.real for x, _ in self._spectrum(precision())), key=arb.mid)
+
+    @cached_property
+    def _spectrum(self) -> Any:
+        """By precision: the generator's eigenvalues."""
+        return cache(lambda bits: algebra.eigenvalues(self._trimmed[1]))
 
     def _ringing(self, s: arb, t: arb, nats: float) -> float:
         """The eigenvalues of a generator of order n have |Im| <= |Re| n/pi (Dmitriev and Dynkin, 1946)."""
@@ -199,7 +242,7 @@ class PhaseType(Law):
 
     def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
         initial, matrix = self._trimmed
-        rates = np.array([floats(*row, t) for row, t in zip(matrix, exit_rates(matrix), strict=True)])
+        rates = np.array([floats(*row, t) for row, t in zip(matrix, self._exits, strict=True)])
         leaving = -rates.diagonal().copy()
         np.fill_diagonal(rates, 0)
         thresholds = np.cumsum(rates / leaving[:, None], axis=1)[:, :-1]
@@ -211,6 +254,47 @@ class PhaseType(Law):
             phase = (generator.random(running.size)[:, None] >= thresholds[phase]).sum(axis=1)
             running, phase = running[phase < self._order], phase[phase < self._order]
         return times
+
+
+class TiltedPhaseType(PhaseType):
+    """A phase-type law reweighted by exp(r x). It keeps its base, as sympy could not check its rows for a general r."""
+
+    base: PhaseType
+    r: sp.Expr
+
+    def __init__(self, base: PhaseType, r: sp.Expr) -> None:
+        self._define(base=base, r=base._checked_tilt(r))
+
+    @cached_property
+    def _weights(self) -> Vector:
+        """The mgf at r of the time left, by phase."""
+        r = self.r if self.r.is_Rational else _S
+        return [h.xreplace({_S: self.r}) for h in solve(shifted(self.base._trimmed[1], -r), self.base._exits)]
+
+    @cached_property
+    def _given(self) -> tuple[Vector, Matrix]:
+        (initial, generator), h = self.base._trimmed, self._weights
+        rows = [
+            [x + self.r if i == j else x * h[j] / h[i] for j, x in enumerate(row)] for i, row in enumerate(generator)
+        ]
+        return [p * x / dot(initial, h) for p, x in zip(initial, h, strict=True)], rows
+
+    @cached_property
+    def _exits(self) -> Vector:
+        return [t / h for t, h in zip(self.base._exits, self._weights, strict=True)]
+
+    def _transform(self, s: sp.Expr) -> sp.Expr:
+        return self.base._transform(s - self.r) / self.base._transform(-self.r)
+
+    def _converges(self, s: sp.Expr) -> sp.Basic:
+        return self.base._converges(s - self.r)
+
+    def _esscher(self, r: sp.Expr) -> Law:
+        return self.base.esscher(self.r + r)
+
+    @cached_property
+    def _spectrum(self) -> Any:
+        return lambda bits: [(x + real(self.r), n) for x, n in self.base._spectrum(bits)]
 
 
 class HypoExponential(PhaseType):

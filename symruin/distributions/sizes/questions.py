@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
-from symruin.errors import UndefinedQuantityError
+from symruin.errors import NoClosedFormError, UndefinedQuantityError
 from symruin.numerics.balls import Number, is_infinite
 from symruin.numerics.compiler import sign_of
 from symruin.numerics.domains import EXTENDED_REAL, NONNEGATIVE, REAL
@@ -15,7 +15,13 @@ from symruin.quantity.route import Question, Route, Step, by_formula, known_valu
 
 
 def _routes(law: Any, name: str, formula: Callable[[], sp.Expr], value: Callable[..., Number]) -> list[Route]:
-    routes = [by_formula(formula, "The formula follows from the law's definition.")]
+    def closed_form() -> sp.Expr | None:
+        try:
+            return formula()
+        except NoClosedFormError:
+            return None
+
+    routes = [by_formula(closed_form, "The formula follows from the law's definition.")]
     if name in law._numeric_first:
         step = Step("The numbers come from the law's own method: matrix functions, or quadrature on a shifted contour.")
         routes.insert(0, Route("numeric", lambda: [step], solver=pointwise(value)))

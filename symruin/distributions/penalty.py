@@ -1,0 +1,182 @@
+"""A penalty w(y) on the deficit, and its integrals against exponentials."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import pairwise
+
+import sympy as sp
+from flint import acb, arb
+
+from symruin.errors import ParameterError, UndefinedQuantityError
+from symruin.numerics.balls import Number, ball, is_infinite, log_size, working_precision
+from symruin.numerics.compiler import Compiled, number, real, sign_of
+from symruin.numerics.exact import exact, shown
+from symruin.numerics.quadrature import integral
+
+Y = sp.Dummy("y", positive=True)
+
+
+@dataclass(frozen=True)
+class Term:
+    """factor * y^power * exp(growth y) * rest(y), for low < y <= high. It is elementary if `rest` is 1."""
+
+    factor: sp.Expr
+    power: int
+    growth: sp.Expr
+    rest: sp.Expr
+    low: sp.Expr
+    high: sp.Expr
+
+
+def as_penalty(value: object) -> sp.Lambda:
+    """An expression or a condition in a symbol named y, as a function. A condition is 1 where it holds."""
+    if isinstance(value, sp.Lambda):
+        return value
+    if isinstance(value, sp.logic.boolalg.Boolean) and not isinstance(value, sp.Expr):
+        value = sp.Piecewise((1, value), (0, True))
+    expr = exact(value, "penalty")
+    if expr.has(sp.oo, -sp.oo, sp.I) and not expr.has(sp.Piecewise):
+        raise ParameterError(f"penalty must be real and finite, not {shown(expr)}")
+    return sp.Lambda(Y, expr.xreplace({symbol: Y for symbol in expr.free_symbols if symbol.name == "y"}))
+
+
+@dataclass(frozen=True)
+class Penalty:
+    function: sp.Lambda
+
+    @staticmethod
+    def above(level: sp.Expr) -> "Penalty":
+        return Penalty(sp.Lambda(Y, sp.Piecewise((1, level < Y), (0, True))))
+
+    @cached_property
+    def expr(self) -> sp.Expr:
+        return self.function(Y)
+
+    @property
+    def is_constant(self) -> bool:
+        return not self.expr.has(Y)
+
+    @cached_property
+    def at_zero(self) -> sp.Expr:
+        """w(0), which ruin by diffusion incurs."""
+        value = self.expr.xreplace({Y: sp.S.Zero})
+        if value.has(sp.nan, sp.zoo, sp.oo):
+            raise UndefinedQuantityError(f"diffusion ruins with deficit 0, where the penalty {self._text} has no value")
+        return value
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        """The penalty between its break points, term by term."""
+        expr = sp.piecewise_fold(self.expr.replace(_is_stepped, lambda node: node.rewrite(sp.Piecewise)))
+        breaks = {point for relation in expr.atoms(sp.Rel) for point in self._breaks(relation)}
+        if len(breaks) > 1 and any(point.free_symbols for point in breaks):
+            return [Term(sp.S.One, 0, sp.S.Zero, expr, sp.S.Zero, sp.oo)]
+        terms = []
+        for low, high in pairwise([sp.S.Zero, *sorted(breaks), sp.oo]):
+            inside = low + 1 if high is sp.oo else (low + high) / 2
+            piece = expr.xreplace({rel: _decided(rel, inside, low, high) for rel in expr.atoms(sp.Rel) if rel.has(Y)})
+            piece = piece.replace(lambda node: isinstance(node, sp.sinh | sp.cosh), lambda node: node.rewrite(sp.exp))
+            terms += [
+                _term(part, low, high) for part in sp.Add.make_args(sp.expand(piece, power_base=False)) if part != 0
+            ]
+        return terms
+
+    def check(self, edge: arb, order: int) -> None:
+        """Refuse a penalty whose integral diverges against a density that is positive at 0 and ends like
+        y^(order - 1) exp(-edge y)."""
+        for term in self.terms:
+            if term.rest == 1:
+                if term.high is sp.oo and not (real(term.growth) < edge):
+                    self._diverges(f"it grows like exp({shown(term.growth)} y), and the deficit's density falls only "
+                                   f"like exp(-{edge.str(6, radius=False)} y)")  # fmt: skip
+                continue
+            function = Compiled(_body(term), [Y])
+            with working_precision(400):
+                scale = 1 / edge.mid()
+                if term.high is sp.oo:
+                    far = [scale * arb(2) ** k for k in (60, 120)]
+                    sizes = [log_size(function(y) * (-edge.mid() * y).exp() * y**order) for y in far]
+                    if not sizes[1] < sizes[0] - 0.01:
+                        self._diverges(f"it grows too fast for the deficit's tail exp(-{edge.str(6, radius=False)} y)")
+                for pole in [term.low, *_poles(term)]:
+                    sizes = [log_size(function(real(pole) + h) * h) for h in (scale * 2.0**-80, scale * 2.0**-160)]
+                    if not sizes[1] < sizes[0] - 0.01:
+                        self._diverges(f"it is not integrable at y = {shown(pole)}")
+
+    def taylor(self, x: acb, length: int) -> list[Number]:
+        """The integrals of w(y) y^j exp(-x y) / j!, for j below `length`."""
+        return [sum(_integral(term, j, x) for term in self.terms) / arb.fac_ui(j) for j in range(length)]
+
+    def _breaks(self, relation: sp.Rel) -> list[sp.Expr]:
+        if not relation.has(Y):
+            return []
+        difference = relation.lhs - relation.rhs
+        if not difference.is_polynomial(Y) or (sp.degree(difference, Y) > 1 and difference.free_symbols != {Y}):
+            raise ParameterError(f"a condition in a penalty must compare polynomials in y, not {shown(relation)}")
+        poly = sp.Poly(difference, Y)
+        roots = [-poly.nth(0) / poly.nth(1)] if poly.degree() == 1 else poly.real_roots()
+        return [root for root in roots if root.free_symbols or (root.is_finite and sign_of(root) > 0)]
+
+    def _diverges(self, reason: str) -> None:
+        raise UndefinedQuantityError(f"the integral of the penalty {self._text} diverges: {reason}")
+
+    @property
+    def _text(self) -> str:
+        return shown(self.expr.xreplace({Y: sp.Symbol("y")}))
+
+
+def _is_stepped(node: sp.Basic) -> bool:
+    return isinstance(node, sp.Heaviside | sp.Min | sp.Max | sp.Abs | sp.sign) and node.has(Y)
+
+
+def _decided(relation: sp.Rel, inside: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Basic:
+    """The relation between two successive break points, which may be symbols; those are taken to be positive."""
+    difference = relation.lhs - relation.rhs
+    if difference.free_symbols == {Y}:
+        return relation.xreplace({Y: inside})
+    return relation.func(difference.diff(Y) * (1 if high is sp.oo else -1), 0)
+
+
+def _term(part: sp.Expr, low: sp.Expr, high: sp.Expr) -> Term:
+    factor, varying = part.as_independent(Y, as_Add=False)
+    power, growth, rest = 0, sp.S.Zero, sp.S.One
+    for piece in sp.Mul.make_args(varying):
+        base, exponent = piece.as_base_exp()
+        if base == Y and exponent.is_Integer and exponent > 0:
+            power += int(exponent)
+        elif not base.has(Y) and not (exponent / Y).has(Y) and base.is_positive:
+            growth += sp.log(base) * exponent / Y
+        else:
+            rest *= piece
+    return Term(factor, power, growth, rest, low, high)
+
+
+def _body(term: Term) -> sp.Expr:
+    return term.factor * Y**term.power * sp.exp(term.growth * Y) * term.rest
+
+
+def _poles(term: Term) -> list[sp.Expr]:
+    bases = (p.base for p in term.rest.atoms(sp.Pow) if p.exp.is_negative and p.base.is_polynomial(Y) and p.base.has(Y))
+    return [root for base in bases for root in sp.Poly(base, Y).real_roots() if term.low < root <= term.high]
+
+
+_compiled = cache(lambda term: Compiled(_body(term), [Y]))
+
+
+def _integral(term: Term, j: int, x: acb) -> Number:
+    low, high = real(term.low), real(term.high)
+    if term.rest != 1:
+        body, rate = _compiled(term), x.real if x.imag.is_zero() else x
+
+        def envelope(y: arb) -> Number:
+            return body(y) * (-x.real * y).exp() * y**j
+
+        return integral(lambda y: body(y) * (-rate * y).exp() * y**j, low, high, shape=envelope)
+    n, rate = term.power + j + 1, x - number(term.growth)
+
+    def up_to(y: arb) -> Number:
+        return y**n * (-rate * y).hypgeom_1f1(n, n + 1) / n
+
+    if is_infinite(high):
+        return number(term.factor) * (rate * low).gamma_upper(n) / rate**n
+    return number(term.factor) * (up_to(high) - (0 if ball(low).is_zero() else up_to(low)))

@@ -1,0 +1,183 @@
+"""The law of the deficit, given ruin."""
+
+from collections.abc import Callable
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from symruin.distributions.penalty import Penalty, Y
+from symruin.distributions.sizes.law import Law
+from symruin.distributions.sizes.phase_type import PhaseType
+from symruin.errors import NoClosedFormError, UndefinedQuantityError, UnsupportedModelError
+from symruin.models.routes import NeverRuined
+from symruin.numerics.algebra import Matrix, Vector
+from symruin.numerics.balls import Number, ball, from_rational, precision, working_precision
+from symruin.numerics.compiler import real
+from symruin.numerics.computed import computed
+from symruin.numerics.domains import NONNEGATIVE
+from symruin.numerics.symbolic import named, release
+from symruin.quantity.request import solver_of
+from symruin.quantity.route import first_formula
+
+ZERO, ONE = sp.S.Zero, sp.S.One
+
+
+def deficit_law(model: Any, u: object) -> Law:
+    if not model._free_symbols:
+        if isinstance(model._routes, NeverRuined):
+            raise UndefinedQuantityError("this model is never ruined, so there is no deficit")
+        model._routes.gerber_shiu(NONNEGATIVE(u, "u"), ZERO, ONE, Penalty.above(ONE).function)
+    return (Deficit if model._routes.deficit_generator() is None else PhaseTypeDeficit)(model, u)
+
+
+class Deficit(Law):
+    """Every value is a Gerber-Shiu function over the ruin probability. Ruin by diffusion is an atom at 0."""
+
+    model: Any
+    u: sp.Expr
+
+    def __init__(self, model: Any, u: object) -> None:
+        self._define(model=model, u=NONNEGATIVE(u, "u"))
+
+    def _mean_of(self, penalty: sp.Expr) -> sp.Expr:
+        routes = self.model._routes
+        try:
+            value = first_formula(routes.gerber_shiu(self.u, ZERO, ONE, sp.Lambda(Y, penalty)))
+        except UndefinedQuantityError:
+            return sp.oo
+        mass = None if value is None else first_formula(routes.ruin_probability(self.u, sp.oo))
+        if value is None or mass is None:
+            raise NoClosedFormError("the deficit has no closed form")
+        return value / named("psi", mass)
+
+    def _ball_of(self, penalty: sp.Expr) -> Number:
+        routes, point = self.model._routes, (self.u, ZERO, ONE)
+        try:
+            route = routes.gerber_shiu(*point, sp.Lambda(Y, penalty))[0]
+        except UndefinedQuantityError:
+            return arb.pos_inf()
+        return solver_of(route, point)[0]([point])[0] / self._mass(precision())
+
+    @cached_property
+    def _mass(self) -> Callable[[int], Number]:
+        point = (self.u, sp.oo)
+        return cache(lambda bits: solver_of(self.model._routes.ruin_probability(*point)[0], point)[0]([point])[0])
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        level = sp.Dummy(positive=True)
+        return -release(self._sf(level)).diff(level).xreplace({level: x})
+
+    def _tail_moment(self, n: sp.Expr, x: sp.Expr) -> sp.Expr:
+        level = sp.Dummy(positive=True)
+        return release(self._mean_of(sp.Piecewise((Y**n, level < Y), (0, True))), {level: x}, keep_names=True)
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        return self._mean_of(Y**n)
+
+    def _transform(self, s: sp.Expr) -> sp.Expr:
+        rate = sp.Dummy(positive=True)
+        return release(self._mean_of(sp.exp(-rate * Y)), {rate: s}, keep_names=True)
+
+    def _converges(self, s: sp.Expr) -> sp.Basic:
+        return sp.And(*(law._converges(s) for law in self.model._routes.claim_laws()))
+
+    @cached_property
+    def _mean(self) -> sp.Expr:
+        try:
+            return release(self._moment(ONE))
+        except NoClosedFormError:
+            if self._free_symbols:
+                raise
+            return computed(f"mean of {self}", partial(self._value, "moment", ONE))
+
+    def _atoms(self) -> dict[sp.Expr, sp.Expr]:
+        if not self.model._routes.diffuses:
+            return {}
+        return {ZERO: computed(f"atom of {self}", partial(self._value, "cdf", ZERO))}
+
+    @property
+    def _numeric_first(self) -> frozenset[str]:
+        return frozenset({"pdf", "cdf", "sf", "moment", "transform"})
+
+    def _value(self, name: str, x: sp.Expr) -> Number:
+        if name == "pdf":
+            step = real(x if x != 0 else self.u if self.u != 0 else ONE) * arb(2) ** -precision()
+            with working_precision(2 * precision() + 16):
+                return (self._value("sf", x) - self._value("sf", x + from_rational(step.mid().fmpq()))) / step.mid()
+        if name == "cdf":
+            return 1 - self._value("sf", x)
+        return self._ball_of(Penalty.above(x).expr if name == "sf" else Y**x if name == "moment" else sp.exp(-x * Y))
+
+    def _taylor(self, s: Number, length: int) -> list[Number]:
+        if not ball(s).imag.is_zero():
+            raise UnsupportedModelError("this deficit law cannot serve in a model; fit a phase-type law to it first")
+        rate = from_rational(ball(s).real.mid().fmpq())
+        return [self._ball_of(Y**j * sp.exp(-rate * Y)) / arb.fac_ui(j) for j in range(length)]
+
+    def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
+        raise UnsupportedModelError("this deficit law cannot be sampled; the model's simulate() gives deficits")
+
+
+class PhaseTypeDeficit(PhaseType):
+    """The generator is the claims'. The initial probabilities are exact constants that evaluate to any precision."""
+
+    model: Any
+    u: sp.Expr
+
+    def __init__(self, model: Any, u: object) -> None:
+        self._define(model=model, u=NONNEGATIVE(u, "u"))
+
+    @cached_property
+    def _general(self) -> Deficit:
+        return Deficit(self.model, self.u)
+
+    @property
+    def generator(self) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix(self.model._routes.deficit_generator())
+
+    @cached_property
+    def _given(self) -> tuple[Vector, Matrix]:
+        generator = self.model._routes.deficit_generator()
+        if len(generator) == 1:
+            return [ONE], generator
+        if self._free_symbols:
+            raise NoClosedFormError("the deficit's initial probabilities need numbers for u and the model's parameters")
+        return [computed(f"phase {i} of {self}", partial(self._share, i)) for i in range(len(generator))], generator
+
+    def _share(self, phase: int) -> Number:
+        row = self._at_ruin(precision())
+        return row[phase] / sum(row)
+
+    @cached_property
+    def _at_ruin(self) -> Callable[[int], list[Number]]:
+        return cache(lambda bits: self.model._routes.phase_at_ruin(self.u))
+
+    def _closed(self, name: str, *arguments: sp.Expr) -> sp.Expr:
+        law = PhaseType(*self._given) if self.generator.rows == 1 else self._general
+        return getattr(law, name)(*arguments)
+
+    def _pdf(self, x: sp.Expr) -> sp.Expr:
+        return self._closed("_pdf", x)
+
+    def _sf(self, x: sp.Expr) -> sp.Expr:
+        return self._closed("_sf", x)
+
+    def _moment(self, n: sp.Expr) -> sp.Expr:
+        return self._closed("_moment", n)
+
+    def _transform(self, s: sp.Expr) -> sp.Expr:
+        return self._closed("_transform", s)
+
+    def _converges(self, s: sp.Expr) -> sp.Basic:
+        return self._general._converges(s)
+
+    @cached_property
+    def _mean(self) -> sp.Expr:
+        return self._general._mean if self._free_symbols else super()._moment(ONE)
+
+    @cached_property
+    def _canonical(self) -> Law:
+        return PhaseType(*self._given)._canonical if self.generator.rows == 1 else self

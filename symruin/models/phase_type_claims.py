@@ -1,0 +1,173 @@
+"""The routes for renewal models with phase-type claims and no diffusion."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property, partial
+
+import sympy as sp
+from flint import acb_mat
+
+from symruin.distributions.environment import Environment
+from symruin.distributions.penalty import Penalty
+from symruin.distributions.sizes.discrete import Discrete
+from symruin.distributions.sizes.phase_type import PhaseType
+from symruin.errors import UndefinedQuantityError, UnsupportedModelError
+from symruin.formulas.gerber_shiu import gerber_shiu
+from symruin.formulas.lundberg_roots import lundberg_roots
+from symruin.models import phase_type_steps, sums_of_exponentials
+from symruin.models.fluid_routes import FluidRoutes
+from symruin.models.renewal_routes import RenewalRoutes
+from symruin.models.transform_routes import Engines
+from symruin.numerics.algebra import Matrix
+from symruin.numerics.balls import Number, working_precision
+from symruin.numerics.compiler import real
+from symruin.quantity.route import Equations, Point, Route, Step
+from symruin.solvers.engine import Engine
+from symruin.solvers.lattice_time import lattice_law
+from symruin.solvers.phase_type_engine import PhaseTypeEngine
+from symruin.solvers.phase_type_ladder import LadderMatrices
+
+ZERO, ONE = sp.S.Zero, sp.S.One
+
+
+class PhaseTypeClaims(RenewalRoutes):
+    def engines(self, penalty: Penalty | None) -> Engines:
+        roots = partial(PhaseTypeEngine, *self.terms, self.model.drift or 0, penalty)
+        if not self._has_fluid:
+            return {"roots": roots}
+        return {"roots": roots, **{name: partial(self._fluid_engine, name, penalty) for name in ("matrix", "asmussen")}}
+
+    def steps(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None, left: sp.Expr) -> list[Step]:
+        return phase_type_steps.transform(*self.terms, u, delta, z, penalty, left)
+
+    def closed_form(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None) -> sp.Expr | None:
+        formula = partial(gerber_shiu, *self.terms, u, delta, z, penalty)
+        if not (delta == 0 and z == 1):
+            return formula(1)
+        return self.by_drift(lambda drift: ONE if drift <= 0 and penalty is None else formula(drift))
+
+    def display(
+        self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None, digits: int | None
+    ) -> Equations | None:
+        if self.model.drift is None or not self.model.is_numeric or delta.free_symbols or z.free_symbols:
+            return None
+        if digits is not None:
+            if not u.free_symbols or (penalty and penalty.function.free_symbols):
+                return None
+            return sums_of_exponentials.in_decimals(partial(self._exponentials, penalty, delta, z), u, digits)
+        roots = lundberg_roots(self.model.claims, self.arrivals.waits, self.model.premium, delta, z, self.model.drift)
+        if roots and roots.factor is None and any(root.has(sp.CRootOf) for root, _ in roots.decays or ()):
+            return phase_type_steps.over_roots(*self.terms, u, delta, z, penalty, roots)
+        return None
+
+    def check_penalty(self, penalty: Penalty, undiscounted: bool) -> None:
+        if self.model.is_numeric:
+            with working_precision(200):
+                penalty.check(self.model.claims._edge(), self.model.claims._order or 1)
+
+    def smoothness(self, order: int, of_claims: bool) -> int | None:
+        if self.model.drift != -1 or not self.model.is_numeric:
+            return 1
+        laws = [self.arrivals.waits] if of_claims else [self.arrivals.waits, self.arrivals.first]
+        return self.tail_smoothness(laws, order)
+
+    def in_time(self, kind: str, u: sp.Expr, t: sp.Expr) -> list[Route]:
+        if (
+            kind == "density"
+            and isinstance(self.arrivals.waits, Discrete)
+            and isinstance(self.arrivals.first, Discrete)
+        ):
+            raise UndefinedQuantityError(
+                "with discrete waits the time of ruin is discrete and has no density; ruin_probability(u, t) gives its "
+                "distribution function, and claims_until_ruin(u) the law of the claim at which it falls"
+            )
+        if not self.arrivals.kinked:
+            return super().in_time(kind, u, t)
+        return [self.with_kinks(kind, u, t)]
+
+    def with_kinks(self, kind: str, u: sp.Expr, t: sp.Expr) -> Route:
+        if self.arrivals.span is None:
+            raise UnsupportedModelError(
+                "finite-time values for phase-type claims need waits that are continuous or lie on one lattice; "
+                "infinite-horizon values and simulate() work for these waits"
+            )
+
+        def solver(points: Sequence[Point]) -> Sequence[Number]:
+            return lattice_law(self._root_engine(), kind, points)
+
+        return Route("lattice", partial(phase_type_steps.lattice, self.steps, self.arrivals.span, u, t), solver=solver)
+
+    def erlang_solvers(self) -> dict[str, Callable[[sp.Expr, int, Sequence[sp.Expr]], Sequence[Number]]]:
+        toeplitz = {"toeplitz": lambda *arguments: self._fluid.erlang_solvers()["toeplitz"](*arguments)}
+        return super().erlang_solvers() | (toeplitz if self._has_fluid else {})
+
+    def asymptotic(self, u: sp.Expr) -> list[Route]:
+        return [
+            sums_of_exponentials.leading_term(
+                self.model, partial(self._exponentials, None, ZERO, ONE), self.closed_form, u
+            )
+        ]
+
+    def deficit_generator(self) -> Matrix:
+        return self._representation._trimmed[1]
+
+    def phase_at_ruin(self, u: sp.Expr) -> list[Number]:
+        law = self._representation
+        trimmed = law if law._order == len(law._given[0]) else PhaseType(*law._trimmed)
+        return [x.real for x in LadderMatrices(self._root_engine(), trimmed, ZERO, ONE).at_ruin(u).entries()]
+
+    def matrix_shape(self, name: str) -> tuple[int, int]:
+        size = len(self._representation._given[0])
+        return (
+            self._fluid.matrix_shape(name)
+            if name == "U" and self._has_fluid
+            else (1 if name == "alpha_plus" else size, size)
+        )
+
+    def matrix_entry(self, *arguments: sp.Expr, name: str, block: tuple[int, int] | None = None) -> list[Route]:
+        if name == "U" and (block or self._has_fluid):
+            return self._fluid.matrix_entry(*arguments, name=name, block=block)
+
+        def solver(points: Sequence[Point]) -> list[Number]:
+            @cache
+            def matrix(delta: sp.Expr, z: sp.Expr) -> acb_mat:
+                ladder = LadderMatrices(self._root_engine(), self._representation, delta, z)
+                return ladder.g() if name == "G" else ladder.alpha_plus if name == "alpha_plus" else ladder.q
+
+            return [matrix(delta, z)[int(i), int(j)].real for i, j, delta, z in points]
+
+        return [Route("roots", partial(phase_type_steps.matrices, *self.terms, *arguments[2:]), solver=solver)]
+
+    @cached_property
+    def _representation(self) -> PhaseType:
+        """The claims as the user wrote them, if that was as a phase-type law."""
+        given = self.model.given_claims
+        return (given if given._order else self.model.claims)._as_phase_type
+
+    def _root_engine(self, penalty: Penalty | None = None) -> PhaseTypeEngine:
+        engine = self.default_engine(penalty)
+        return (
+            engine
+            if isinstance(engine, PhaseTypeEngine)
+            else PhaseTypeEngine(*self.terms, self.model.drift or 0, penalty)
+        )
+
+    def _exponentials(self, penalty: Penalty | None, delta: sp.Expr, z: sp.Expr) -> list[tuple[Number, Number]]:
+        engine = self._root_engine(penalty)
+        roots, working = engine.roots(delta, z)
+        with working():
+            return engine.terms(real(delta), real(z), roots)
+
+    @property
+    def _has_fluid(self) -> bool:
+        return (
+            self.arrivals.waits._order is not None and (self.arrivals.delay or self.arrivals.waits)._order is not None
+        )
+
+    @cached_property
+    def _fluid(self) -> FluidRoutes:
+        if not self._has_fluid:
+            raise UnsupportedModelError("the fluid flow needs phase-type waits; ladder().Q is the generator for these")
+        return FluidRoutes(Environment.of_renewal(self.model.claims, self.arrivals, self.model.premium, ZERO))
+
+    def _fluid_engine(self, method: str, penalty: Penalty | None) -> Engine:
+        return self._fluid.engines(penalty)[method]()

@@ -1,0 +1,112 @@
+"""What `.explain()` and `.latex()` say of the routes for phase-type claims."""
+
+import sympy as sp
+
+from symruin.distributions.arrivals import Arrivals
+from symruin.distributions.penalty import Penalty, Y
+from symruin.distributions.sizes.law import Law
+from symruin.formulas.gerber_shiu import claims_denominator
+from symruin.formulas.lundberg_roots import R, Roots
+from symruin.models.steps import A1, DELTA, FROSTIG, PHI, A, S, TransformSteps, transforms
+from symruin.numerics.symbolic import release
+from symruin.quantity.decimals import in_decimals
+from symruin.quantity.notation import operator, phrase, product
+from symruin.quantity.route import ANSWER, Equations, Step
+
+B = sp.Function("B")
+_I, _J = sp.symbols("i j", cls=sp.Dummy, integer=True)
+_RI, _RJ, _CI, _Q = sp.Symbol("R_i"), sp.Symbol("R_j"), sp.Symbol("C_i"), sp.Function("q")
+_LONG = 10**18
+
+
+def transform(
+    claims: Law,
+    c: sp.Expr,
+    arrivals: Arrivals,
+    u: sp.Expr,
+    delta: sp.Expr,
+    z: sp.Expr,
+    penalty: Penalty | None,
+    left: sp.Expr,
+) -> list[Step]:
+    equation = phrase("a root of ", sp.Eq(z * A(delta + c * R) * B(-R), 1, evaluate=False))
+    text = (
+        "B is the claims' transform, with a denominator q of degree m. Lundberg's equation has m roots in the right half "
+        "plane, which Newton's and Aberth's iterations find; they converge quadratically, also near zero loading."
+    )
+    shown = [(B(S), claims._transform(S))] if (claims._order or 0) <= 8 else []
+    return [
+        transforms(arrivals),
+        Step(text, [*shown, (_RI, equation)], FROSTIG),
+        Step(
+            "The answer is a sum of exponentials over those roots." + _penalty_text(penalty),
+            _sum(c, arrivals, u, delta, penalty, left, sp.Symbol("m")),
+        ),
+    ]
+
+
+def over_roots(
+    claims: Law,
+    c: sp.Expr,
+    arrivals: Arrivals,
+    u: sp.Expr,
+    delta: sp.Expr,
+    z: sp.Expr,
+    penalty: Penalty | None,
+    roots: Roots,
+) -> Equations | None:
+    """The sum and the polynomial, for roots that stay unsolved. Coefficients too long for a line are decimals."""
+    if penalty or any(multiplicity > 1 for _, multiplicity in roots.decays or ()):
+        return None
+    polynomial = sp.Function("P")(R)
+    equations = _sum(c, arrivals, u, delta, None, ANSWER, sp.Integer(len(roots.decays or ())))
+    equations += [(_RI, phrase("the roots of ", polynomial, " with positive real part"))]
+    equations += [(polynomial, _readable(roots.polynomial.clear_denoms()[1].as_expr(), roots.polynomial.as_expr()))]
+    denominator = claims_denominator(claims, S)
+    equations += [(_Q(S), _readable(denominator, denominator))]
+    return equations + ([] if arrivals.ordinary else [(a, release(b)) for a, b in transforms(arrivals).equations])
+
+
+def lattice(steps: TransformSteps, span: sp.Expr, u: sp.Expr, t: sp.Expr) -> list[Step]:
+    text = (
+        f"After the first claim, ruin can come only at multiples of {span}. Their probabilities are the Taylor "
+        "coefficients of the transform in exp(-delta times that step): for deterministic waits, those of the number of "
+        "claims. They are summed up to the horizon, with no inversion, and averaged over the first wait."
+    )
+    return [
+        *steps(u, DELTA, sp.S.One, None, PHI(DELTA)),
+        Step(text, [(ANSWER, phrase("the sum of the coefficients up to ", t))]),
+    ]
+
+
+def matrices(claims: Law, c: sp.Expr, arrivals: Arrivals, delta: sp.Expr, z: sp.Expr) -> list[Step]:
+    g, q, alpha, plus, generator, exits = sp.symbols("G Q alpha alpha_+ T t", cls=sp.Dummy)
+    text = (
+        "For claims (alpha, T) with exit rates t, these equations are solved through the roots of Lundberg's equation."
+    )
+    equations = [(g, z * A(delta - c * q)), (plus, product(alpha, g)), (q, generator + product(exits, plus))]
+    return [transforms(arrivals), Step(text, equations, FROSTIG)]
+
+
+def _sum(
+    c: sp.Expr, arrivals: Arrivals, u: sp.Expr, delta: sp.Expr, penalty: Penalty | None, left: sp.Expr, count: sp.Expr
+) -> list[tuple[sp.Expr, sp.Expr]]:
+    start = 1 if arrivals.ordinary else A1(delta + c * _RI) / A(delta + c * _RI)
+    others = sp.Ne(_J, _I, evaluate=False)
+    if penalty:
+        weight = _Q(-_RI) * sp.Symbol("W_i") * operator("prod", others, 1 / (_RJ - _RI))
+    else:
+        weight = _Q(-_RI) / _Q(0) * operator("prod", others, _RJ / (_RJ - _RI))
+    return [(left, sp.Sum(_CI * sp.exp(-_RI * u), (_I, 1, count))), (_CI, start * weight)]
+
+
+def _penalty_text(penalty: Penalty | None) -> str:
+    if penalty is None:
+        return ""
+    w = penalty.expr.xreplace({Y: sp.Symbol("y")})
+    return f" W_i integrates the penalty {w} against the original of the product of s + R_j over j other than i, divided by q(s)."
+
+
+def _readable(exact: sp.Expr, monic: sp.Expr) -> sp.Expr:
+    short = all(max(abs(x.p), x.q) < _LONG for x in exact.atoms(sp.Rational))
+    return exact if short else in_decimals(monic, 12)

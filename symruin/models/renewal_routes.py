@@ -1,0 +1,82 @@
+"""What the families of routes for renewal models share."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+
+import sympy as sp
+
+from symruin.distributions.sizes.law import Law
+from symruin.formulas.joint_law import joint_cdf as joint_formula
+from symruin.models import steps
+from symruin.models.routes import Renewal
+from symruin.models.transform_routes import TransformRoutes
+from symruin.numerics.balls import Number
+from symruin.quantity.route import ANSWER, Point, Route, Step, known_value
+from symruin.solvers import joint_law
+from symruin.solvers.any_claims_engine import AnyClaimsEngine
+from symruin.solvers.overshoot import Overshoot
+
+_SMOOTHNESS = (1, 2, 4, 8, 16, 64)
+
+
+class RenewalRoutes(TransformRoutes):
+    def __init__(self, model: Renewal) -> None:
+        super().__init__()
+        self.model, self.arrivals = model, model.arrivals
+        self.terms = model.claims, model.premium, model.arrivals
+        self.certain, self.critical = model.drift in (0, -1), model.drift == 0
+
+    def claim_laws(self) -> list[Law]:
+        return [self.model.claims]
+
+    def at_time_zero(self, u: sp.Expr) -> sp.Expr:
+        return self.arrivals.first._pdf(sp.S.Zero) * (self.model.claims._sf(u) if u != 0 else 1)
+
+    def by_drift(self, formula: Callable[[int], sp.Expr | None]) -> sp.Expr | None:
+        """The formula for the sign of the loading, or for each sign with its condition."""
+        return self.model.by_loading(
+            partial(formula, 1),
+            partial(formula, self.model.drift or -1) if self.model.drift != 0 else partial(formula, 0),
+        )
+
+    def joint_cdf(self, u: sp.Expr, x: sp.Expr, y: sp.Expr) -> list[Route]:
+        if 0 in (x, y) and not self.diffuses:
+            return [known_value(0, "The surplus before ruin and the deficit are positive.")]
+        if x is sp.oo or self.arrivals.waits._order is None or self.diffuses:
+            return super().joint_cdf(u, x, y)
+
+        def solver(points: Sequence[Point]) -> Sequence[Number]:
+            return joint_law.joint_cdf(self._joint_engine, points)
+
+        def formula() -> sp.Expr | None:
+            return self.by_drift(partial(joint_formula, *self.terms, u, x, y))
+
+        explain = partial(self._joint_steps, u, x, y)
+        return [Route("inversion", explain, solver=solver), Route("formula", explain, formula)]
+
+    def tail_smoothness(self, laws: Sequence[Law], order: int) -> int | None:
+        """The least k for which the laws have the moment order + 1/k, or None if they lack the moment `order`."""
+        if any(law._moment(sp.Integer(order)) is sp.oo for law in laws):
+            return None
+        finite = (
+            k
+            for k in _SMOOTHNESS
+            if not any(law._order is None and law._moment(order + sp.Rational(1, k)) is sp.oo for law in laws)
+        )
+        return next(finite, _SMOOTHNESS[-1])
+
+    @cached_property
+    def _joint_engine(self) -> AnyClaimsEngine:
+        return AnyClaimsEngine(*self.terms, self.model.drift or 0, sp.S.Zero, Overshoot(self.model.claims), sp.S.One)
+
+    def _joint_steps(self, u: sp.Expr, x: sp.Expr, y: sp.Expr) -> list[Step]:
+        tail = sp.Function("J")
+        inclusion = tail(0, 0) - tail(x, 0) - tail(0, y) + tail(x, y)
+        text = (
+            "J(x, y) is the probability of ruin with a surplus above x before it and a deficit above y. Its kink at u = x "
+            "is split off as a delay, and the smooth parts are inverted in u, using the roots of Lundberg's equation."
+        )
+        return [
+            steps.transforms(self.arrivals),
+            Step(text, [(ANSWER, inclusion)], "Ng and Yang (2005), with Lin and Liu's discussion"),
+        ]

@@ -1,0 +1,179 @@
+"""The roots right of a vertical line of bottom(x) = top(x) G(shift + scale x), for two polynomials and a transform G.
+
+The caller knows from Rouche's theorem how many there are. So any set of that many distinct roots in the half plane is
+the whole set, however it was found.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from flint import acb, acb_poly, arb
+
+from symruin.numerics.balls import Number, epsilon, precision
+from symruin.numerics.precision import Undecided
+from symruin.numerics.roots import Predictor
+from symruin.numerics.taylor import Taylor
+
+_UNIT_BOX = acb(arb(0, 1), arb(0, 1))
+_NEWTON_STEPS = 12
+_SMALLEST_STAGE = 2.0**-12
+
+
+@dataclass(frozen=True)
+class Equation:
+    bottom: acb_poly
+    top: acb_poly
+    taylor: Taylor
+    shift: Number
+    scale: arb
+    count: int
+    floor: arb
+
+    def newton_step(self, x: acb) -> acb:
+        g, falling = self.taylor(self.shift + self.scale * x, 2)
+        top = self.top(x)
+        slope = self.bottom.derivative()(x) - self.top.derivative()(x) * g + top * falling * self.scale
+        return (self.bottom(x) - top * g) / slope
+
+
+class Tracker:
+    """Follows the roots along a smooth path of equations, at equally spaced points."""
+
+    def __init__(self) -> None:
+        self._roots: list[acb] = []
+        self._predictors: list[Predictor] = []
+
+    def follow(self, equation: Equation) -> list[acb]:
+        guesses = [predictor.guess(root) for predictor, root in zip(self._predictors, self._roots, strict=True)]
+        roots = _by_newton(equation, guesses) if guesses else None
+        if roots is None:
+            roots = (self._roots and polished(equation, self._roots)) or all_roots(equation)
+            moves = (min(roots, key=lambda x: (x - old).abs_upper()) for old in self._roots)
+            if not self._roots or any(near is not new for near, new in zip(moves, roots, strict=True)):
+                self._predictors = [Predictor() for _ in roots]
+        for predictor, root in zip(self._predictors, roots, strict=True):
+            predictor.add(root)
+        self._roots = roots
+        return roots
+
+
+def all_roots(equation: Equation) -> list[acb]:
+    """From scratch: G is first frozen at a constant, which leaves a polynomial, and then thawed in stages."""
+    degree = equation.bottom.degree()
+    centre = abs(equation.bottom[degree - 1] / (degree * equation.bottom[degree])).mid() + equation.floor.max(arb(0))
+    frozen = acb(equation.taylor(acb(equation.shift + equation.scale * centre), 1)[0] * acb(0.875, 0.125)).mid()
+    roots = _rightmost(equation.bottom - equation.top * frozen, equation.count)
+    thawed, stage = 0.0, 1.0
+    while thawed < 1:
+        share = min(1.0, thawed + stage)
+
+        def blend(s: Number, length: int, share: float = share) -> list[Number]:
+            g, falling = equation.taylor(s, length)
+            return [share * g + (1 - share) * frozen, share * falling]
+
+        found = polished(equation if share == 1 else replace(equation, taylor=blend), roots)
+        if found:
+            roots, thawed, stage = found, share, 2 * stage
+        elif (stage := stage / 4) < _SMALLEST_STAGE:
+            raise Undecided
+    return roots
+
+
+def real_roots(equation: Equation, *, least_is_zero: bool, zero_is_root: bool) -> list[acb]:
+    """The roots of a real equation whose two sides are positive from 0 to the least root, which comes first.
+
+    That root may be 0 or next to it, where roots on the other side of the line come close. So all are first found for
+    a slightly smaller `top`. The least then follows from the right by Newton's method on a convex function.
+    """
+    roots = sorted(all_roots(replace(equation, top=equation.top * arb(0.96875))), key=lambda x: x.real.mid())
+    least = acb(0) if least_is_zero else acb(_convex_root(equation, roots[0].real.mid()))
+    others = polished(equation, roots[1:], [least, *[acb(0)] * (zero_is_root and not least_is_zero)])
+    if others is None:
+        raise Undecided
+    return [least, *others]
+
+
+def polished(equation: Equation, starts: Sequence[acb], known: Sequence[acb] = ()) -> list[acb] | None:
+    """Aberth's simultaneous iteration, in which the roots repel each other. None if it fails."""
+    points, found = [x.mid() for x in starts], {}
+    lengths = [arb(0)] * len(points)
+    for _ in range(40 + precision() // 4):
+        for i, x in enumerate(points):
+            if i in found:
+                continue
+            step = equation.newton_step(x)
+            if not step.is_finite():
+                return None
+            if (root := _settled(x, step, lengths[i])) is not None:
+                found[i] = root
+                continue
+            lengths[i] = step.abs_upper()
+            repulsion = sum(1 / (x - other) for other in (*points[:i], *points[i + 1 :], *known))
+            moved = (x - step / (1 - step * repulsion)).mid()
+            inside = moved.real > equation.floor
+            points[i] = moved if inside else acb((x.real + equation.floor) / 2, (x.imag + moved.imag) / 2).mid()
+        if len(found) == len(points):
+            roots = [found[i] for i in range(len(points))]
+            return roots if _are_all(equation, roots, known) else None
+    return None
+
+
+def _by_newton(equation: Equation, guesses: Sequence[acb]) -> list[acb] | None:
+    roots = []
+    for guess in guesses:
+        x, length = guess.mid(), arb(0)
+        for _ in range(_NEWTON_STEPS):
+            if not x.real > equation.floor:
+                return None
+            step = equation.newton_step(x)
+            if (root := _settled(x, step, length)) is not None:
+                roots.append(root)
+                break
+            x, length = (x - step).mid(), step.abs_upper()
+        else:
+            return None
+    return roots if _are_all(equation, roots) else None
+
+
+def _settled(x: acb, step: acb, previous: arb) -> acb | None:
+    """The root, once the next step of a quadratically convergent iteration would be below the precision."""
+    if step.contains(0):
+        return x - step * (1 + _UNIT_BOX) if step.is_finite() else None
+    length = step.abs_upper()
+    if length * 1024 < previous:
+        error = 4 * length * (length / previous) ** 2
+        if error < x.abs_lower() * epsilon():
+            return x - step + error * _UNIT_BOX
+    return None
+
+
+def _are_all(equation: Equation, roots: Sequence[acb], known: Sequence[acb] = ()) -> bool:
+    """Whether the roots are distinct and in the half plane, with room to spare for the estimates in their radii."""
+    wide = [x + 64 * (x - x.mid()) for x in roots]
+    apart = not any(x.overlaps(y) for i, x in enumerate(wide) for y in (*wide[:i], *known))
+    return apart and all(x.real > equation.floor for x in roots)
+
+
+def _rightmost(polynomial: acb_poly, count: int) -> list[acb]:
+    try:
+        roots = acb_poly([c.mid() for c in polynomial.coeffs()]).roots(maxprec=2 * precision())
+    except ValueError:
+        raise Undecided from None
+    return sorted(roots, key=lambda x: -x.real.mid())[:count]
+
+
+def _convex_root(equation: Equation, x: arb) -> arb:
+    top, bottom, length = equation.top, equation.bottom, arb(0)
+    for _ in range(40 + 4 * precision()):
+        g, falling = equation.taylor(acb(equation.shift + equation.scale * x), 2)
+        slope = top.derivative()(x) / top(x) - bottom.derivative()(x) / bottom(x) - equation.scale * falling / g
+        step = acb((top(x) * g / bottom(x)).real.log() / slope.real)
+        if not step.is_finite():
+            break
+        if (root := _settled(acb(x), step, length)) is not None:
+            if not root.real > 0:
+                break
+            return root.real
+        following = (x - step.real).mid()
+        x, length = following if following > 0 else (x * epsilon()).mid(), step.abs_upper()
+    raise Undecided

@@ -1,0 +1,57 @@
+"""Functions of a matrix whose eigenvalues are known, repeated ones included, by Hermite interpolation."""
+
+from collections.abc import Sequence
+
+from flint import acb, acb_mat, acb_poly
+
+from symruin.numerics.balls import Number, epsilon, precision
+from symruin.numerics.precision import Undecided
+from symruin.numerics.taylor import Taylor
+
+Spectrum = Sequence[tuple[acb, int]]
+"""Distinct eigenvalues with their multiplicities."""
+
+
+def newton_form(taylor: Taylor, spectrum: Spectrum) -> list[tuple[acb, acb]]:
+    """Nodes and divided differences of the polynomial that matches a function on the spectrum.
+
+    `taylor(x, n)` gives the first n coefficients of f(x - w) in w.
+    """
+    owners = [k for k, (_, multiplicity) in enumerate(spectrum) for _ in range(multiplicity)]
+    nodes = [spectrum[k][0] for k in owners]
+    series = [taylor(x, multiplicity) for x, multiplicity in spectrum]
+    column, differences = [series[k][0] for k in owners], []
+    for order in range(1, len(nodes) + 1):
+        differences.append(column[0])
+        column = [
+            (-1) ** order * series[owners[i]][order]
+            if owners[i] == owners[i + order]
+            else (column[i + 1] - column[i]) / (nodes[i + order] - nodes[i])
+            for i in range(len(column) - 1)
+        ]
+    return list(zip(nodes, differences, strict=True))
+
+
+def times_function(rows: acb_mat, matrix: acb_mat, taylor: Taylor, spectrum: Spectrum) -> acb_mat:
+    """rows * f(matrix)."""
+    total = rows * 0
+    for node, difference in newton_form(taylor, spectrum):
+        total += rows * acb(difference)
+        rows = rows * matrix - rows * node
+    return total
+
+
+def simple_roots(polynomial: acb_poly) -> list[acb]:
+    """The roots of a polynomial that has no repeated ones, to about the working precision."""
+    try:
+        return list(polynomial.roots(tol=_tolerance(polynomial), maxprec=4 * precision()))
+    except ValueError:
+        raise Undecided from None
+
+
+def _tolerance(polynomial: acb_poly) -> Number:
+    """FLINT's tolerance is absolute, and it fails if the coefficients' radii do not allow it."""
+    rough = polynomial.roots(maxprec=4 * precision())
+    slope = polynomial.derivative()
+    spreads = (polynomial(x.mid()).rad() / slope(x.mid()).abs_lower() + x.abs_upper() * epsilon() for x in rough)
+    return 2**12 * polynomial.degree() * max(spread.upper() for spread in spreads)

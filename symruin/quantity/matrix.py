@@ -1,0 +1,53 @@
+"""A matrix whose entries are quantities."""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symruin.errors import ParameterError, SymruinError
+from symruin.quantity.printer import number_latex
+from symruin.quantity.quantity import Quantity, Substitutions, with_values
+
+ROW, COLUMN = sp.symbols("matrix_row matrix_column", integer=True)
+
+
+class MatrixQuantity:
+    """Each entry is under the accuracy contract by itself. `matrix[i, j]` is a `Quantity`; indices count from 0."""
+
+    def __init__(self, entry: Quantity, shape: tuple[int, int]) -> None:
+        self._entry, self.shape = entry, shape
+
+    def __getitem__(self, place: int | tuple[int, int]) -> Quantity:
+        i, j = place if isinstance(place, tuple) else divmod(place, self.shape[1])
+        if not (0 <= i < self.shape[0] and 0 <= j < self.shape[1]):
+            raise IndexError(f"no entry {place} in a matrix of shape {self.shape}")
+        return with_values(self._entry, {ROW.name: i, COLUMN.name: j})
+
+    def evalf(self, digits: int = 15, subs: Substitutions = None, **values: Any) -> sp.ImmutableMatrix:
+        """A sympy matrix of floats. Symbols get one value each."""
+        return sp.ImmutableMatrix(self._whole(self._entry.evalf(digits, subs, **values, **self._places())).tolist())
+
+    def __call__(self, subs: Substitutions = None, **values: Any) -> np.ndarray:
+        """A float64 array."""
+        return self._whole(self._entry(subs, **values, **self._places()))
+
+    def latex(self, digits: int = 6, subs: Substitutions = None, **values: Any) -> str:
+        rows = (" & ".join(map(number_latex, row)) for row in self.evalf(digits, subs, **values).tolist())
+        return "\n".join(
+            [rf"\left(\begin{{array}}{{{'r' * self.shape[1]}}}", " \\\\\n".join(rows), r"\end{array}\right)"]
+        )
+
+    def __repr__(self) -> str:
+        try:
+            return str(sp.pretty(self.evalf(8), use_unicode=False))
+        except SymruinError as error:
+            return f"<a {self.shape[0]} by {self.shape[1]} matrix: {error}>"
+
+    def _places(self) -> dict[str, np.ndarray]:
+        return {ROW.name: np.arange(self.shape[0])[:, None], COLUMN.name: np.arange(self.shape[1])}
+
+    def _whole(self, values: np.ndarray) -> np.ndarray:
+        if values.shape != self.shape:
+            raise ParameterError("a matrix takes one value for each symbol, not an array")
+        return values

@@ -1,0 +1,254 @@
+"""The engine for claims of any law with phase-type waits, by inversion in the surplus.
+
+Let p/q be the waits' transform, of degree n, B the claims', and D(s) = q(y) - z p(y) B(s) at y = delta - c s -
+sigma^2 s^2/2. D has n roots rho_j in the right half plane, and the transform in u of the Gerber-Shiu function is
+
+    V(s) * sum_j b_j (w(rho_j) - w(s)) / (s - rho_j),   V = prod_j (rho_j - s) / D,   b_j = z p(y_j) / prod_{i != j} (rho_i - rho_j),
+
+where w is the transform of v -> E[penalty(X - v); X > v]. Diffusion, with Poisson arrivals, adds V(s) sigma^2 / 2.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from functools import cache, partial
+from math import prod
+
+import sympy as sp
+from flint import acb, acb_mat, acb_poly, arb
+
+from symruin.distributions.arrivals import Arrivals
+from symruin.distributions.sizes.law import Law
+from symruin.numerics import half_plane_roots
+from symruin.numerics.balls import Number, ball, is_infinite, precision, working_precision
+from symruin.numerics.coefficients import Circle
+from symruin.numerics.compiler import real
+from symruin.numerics.half_plane_roots import Equation, Tracker
+from symruin.numerics.inversion import Family, invert
+from symruin.numerics.matrix_function import times_function
+from symruin.solvers.engine import Curve
+from symruin.solvers.lundberg import decay_rate
+from symruin.solvers.overshoot import Overshoot
+from symruin.solvers.renewal_engine import RenewalEngine, transform_at
+
+Transform = Callable[[acb], acb]
+
+
+class Factorisation:
+    """The roots at one delta and z, and what follows from them alone."""
+
+    def __init__(self, equation: Equation, roots: Sequence[acb], claims: Transform) -> None:
+        self.equation, self.roots, self.claims = equation, roots, claims
+        self._product = acb_poly.from_roots(roots) * (-1) ** len(roots)
+        self._gaps = [prod((other - root for other in roots if other is not root), start=acb(1)) for root in roots]
+        self.weights = [equation.top(root) / gap for root, gap in zip(roots, self._gaps, strict=True)]
+
+    def renewal(self, s: acb) -> acb:
+        """V(s)."""
+        return self._product(s) / (self.equation.bottom(s) - self.equation.top(s) * self.claims(s))
+
+    def renewal_at_roots(self) -> list[acb]:
+        return [-gap / self.slope(root) for root, gap in zip(self.roots, self._gaps, strict=True)]
+
+    def slope(self, s: acb) -> acb:
+        """D'(s)."""
+        b, falling = self.equation.taylor(s, 2)
+        return (
+            self.equation.bottom.derivative()(s)
+            - self.equation.top.derivative()(s) * b
+            + self.equation.top(s) * falling
+        )
+
+    def residue(self, s: acb) -> acb:
+        """V's residue at a root of D left of the imaginary axis."""
+        return self._product(s) / self.slope(s)
+
+
+class AnyClaimsEngine(RenewalEngine):
+    """`creeping` is the penalty for ruin by diffusion, and `overshoot` that for ruin by a claim, if it counts."""
+
+    def __init__(
+        self,
+        claims: Law,
+        c: sp.Expr,
+        arrivals: Arrivals,
+        drift: int,
+        sigma: sp.Expr,
+        overshoot: Overshoot | None,
+        creeping: sp.Expr,
+    ) -> None:
+        super().__init__(claims, c, arrivals, drift)
+        self.sigma, self._overshoot, self._creeping = sigma, overshoot, creeping
+        self.certain = drift <= 0 and overshoot is not None and creeping != 0
+        self._values: dict[tuple[object, ...], tuple[acb, acb]] = {}
+        self.abscissa = cache(self._abscissa)
+
+    @property
+    def time_scale(self) -> sp.Expr:
+        return self.arrivals.waits._mean
+
+    def working(self) -> AbstractContextManager[None]:
+        """The precision of the inversion in u, and a little more."""
+        return working_precision(precision() * 3 // 2 + 48 + 2 * (self.arrivals.waits._order or 0))
+
+    def factorisation(self, delta: sp.Expr, z: sp.Expr) -> Factorisation:
+        equation, undiscounted = self._equation(acb(real(delta)), real(z)), delta == 0 and z == 1
+        if z < 0:
+            roots = half_plane_roots.all_roots(equation)
+        else:
+            zero = undiscounted and self.drift >= 0
+            roots = half_plane_roots.real_roots(equation, least_is_zero=zero, zero_is_root=undiscounted)
+        return Factorisation(equation, roots, lambda s: self._at(s)[0])
+
+    def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
+        with self.working():
+            transform, at_zero = self._transform(self.factorisation(delta, z), acb(real(delta)), real(z))
+        family = self.family(self.abscissa(delta), 0.0, seeks_saddle=True)
+        if not self._needs_expectation:
+            return partial(self._original, family, transform, at_zero, False)
+        c, discount, first = real(self.c), real(delta), self.arrivals.first
+
+        def later(u: Number, v: arb) -> Number:
+            return (-discount * v).exp() * self._original(family, transform, at_zero, False, u + c * v)
+
+        return lambda u: first._expect(partial(later, u), sp.S.NegativeOne, sp.oo)
+
+    def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
+        tracker = Tracker()
+        for given, weight in points:
+            with self.working():
+                delta, z = acb(given).mid(), ball(weight).mid()
+                equation = self._equation(delta, z)
+                factors = Factorisation(equation, tracker.follow(equation), lambda s: self._at(s)[0])
+                transform, at_zero = self._transform(factors, delta, z)
+            if self.piece:
+                yield partial(self._after_atom, transform, delta)
+            else:
+                yield partial(self._complex_original, transform, at_zero, delta)
+
+    def ringing(self, floor: arb, sigma: arb, t: arb, nats: float) -> float:
+        c = real(self.c)
+        return max(
+            self.arrivals.waits._ringing(sigma, t, nats), float(c) * self.claims._ringing(sigma / c, c * t, nats)
+        )
+
+    def family(self, abscissa: arb, turns: float, *, seeks_saddle: bool) -> Family:
+        """`turns` is the phase that a complex discount can give the original over the whole surplus."""
+
+        def ringing(sigma: arb, u: arb, nats: float) -> float:
+            return max(self.claims._ringing(sigma, u, nats), turns / float(u))
+
+        return Family(abscissa, ringing, seeks_saddle=seeks_saddle)
+
+    @property
+    def _needs_expectation(self) -> bool:
+        return bool(self.arrivals.delay and self.arrivals.delay._order is None)
+
+    def _transform(self, factors: Factorisation, delta: acb, z: Number) -> tuple[Transform, Number]:
+        """The transform in u for this start, and the value at u = 0."""
+        overshoot = self._overshoot
+        at_roots = [overshoot(root, transform_at(self.claims, root)) if overshoot else 0 for root in factors.roots]
+        terms, creeping = (
+            list(zip(factors.weights, at_roots, factors.roots, strict=True)),
+            real(self._creeping * self.sigma**2 / 2),
+        )
+        c = real(self.c)
+
+        def ordinary(s: acb) -> acb:
+            w = self._at(s)[1]
+            return factors.renewal(s) * (sum(b * (at_root - w) / (s - root) for b, at_root, root in terms) + creeping)
+
+        def at_claim(s: acb) -> acb:
+            b, w = self._at(s)
+            return z * (w + b * ordinary(s))
+
+        if self.arrivals.ordinary:
+            return ordinary, real(self._creeping) if self.sigma != 0 else sum(b * w for b, w, _ in terms) / c ** len(
+                terms
+            )
+        if self._needs_expectation:
+            return at_claim, None
+        if self.arrivals.delay:
+            return self._after_phases(at_claim, delta)
+        mean = real(self.arrivals.waits._mean)
+        undiscounted = delta.is_zero() and z == 1
+        constant = self._at(delta)[1] if undiscounted else at_claim(delta / c) - ordinary(delta / c)
+        return lambda s: (at_claim(s) - ordinary(s) - constant) / (mean * (delta - c * s)), constant / (mean * c)
+
+    def _after_phases(self, at_claim: Transform, delta: acb) -> tuple[Transform, Number]:
+        """A first wait (alpha, S) gives alpha (h(T) - h(s)) (s - T)^-1 t / c, with T = (delta - S)/c and h = `at_claim`."""
+        law, c = self.arrivals.first._as_phase_type, real(self.c)
+        initial, generator, exits = map(acb_mat, law._balls(precision()))
+        unit = acb_mat(law._order, law._order, 1)
+        matrix = (unit * delta - generator) / c
+
+        def taylor(x: acb, length: int) -> list[Number]:
+            if length == 1:
+                return [at_claim(x)]
+            circle, reach = Circle(length, real=False), x.real.mid()
+            series = circle.coefficients([at_claim(x - reach * w.exp()) for w in circle.logarithms()])
+            return [coefficient / reach**j for j, coefficient in enumerate(series)]
+
+        row = times_function(initial, matrix, taylor, [((delta - x) / c, n) for x, n in law._spectrum(precision())])
+
+        def transform(s: acb) -> acb:
+            return ((row - initial * at_claim(s)) * (unit * s - matrix).solve(exits, nonstop=True))[0, 0] / c
+
+        return transform, (row * exits)[0, 0] / c
+
+    def _after_atom(self, transform: Transform, delta: acb, u: Number) -> Number:
+        delay, taylor = self.piece or (sp.S.Zero, None)
+        return (taylor(delta, 1)[0] if taylor else 1) * self._complex_original(
+            transform, None, delta, u + real(self.c * delay)
+        )
+
+    def _complex_original(self, transform: Transform, at_zero: Number, delta: acb, u: Number) -> Number:
+        turns = 0.0 if delta.real.is_zero() else float(abs(delta.imag) / delta.real) * precision() / 4
+        return self._original(
+            self.family(self.abscissa(sp.S.Zero), turns, seeks_saddle=False), transform, at_zero, True, u
+        )
+
+    def _original(self, family: Family, transform: Transform, at_zero: Number, is_complex: bool, u: Number) -> Number:
+        if ball(u).is_zero():
+            return at_zero
+        u = u.mid() if isinstance(u, arb) else u
+        if not is_complex:
+            return invert(family, [transform], u)[0]
+        both = cache(lambda key: (transform(s := acb(*map(arb, key))), transform(s.conjugate()).conjugate()))
+        members = [lambda s: sum(both(_key(s))) / 2, lambda s: (both(_key(s))[0] - both(_key(s))[1]) * acb(0, -0.5)]
+        return acb(*invert(family, members, u))
+
+    def _at(self, s: acb) -> tuple[acb, acb]:
+        """B(s) and w(s). The nodes in s do not depend on delta, so every delta shares them."""
+        key = (*_key(s), precision())
+        if key not in self._values:
+            if len(self._values) > 100_000:
+                self._values.clear()
+            if s.imag < 0:
+                self._values[key] = (self._at(s.conjugate())[0].conjugate(), self._at(s.conjugate())[1].conjugate())
+            else:
+                b = acb(transform_at(self.claims, s))
+                self._values[key] = b, acb(self._overshoot(s, b) if self._overshoot else 0)
+        return self._values[key]
+
+    def _equation(self, delta: acb, z: Number) -> Equation:
+        top, bottom = self.arrivals.waits._fraction()
+        y = acb_poly([delta, -real(self.c), -(real(self.sigma) ** 2) / 2])
+
+        def taylor(s: acb, length: int) -> list[Number]:
+            return (
+                self.claims._taylor(s.real, length) if s.imag.is_zero() else self.claims._taylor_function()(s, length)
+            )
+
+        return Equation(bottom(y), top(y) * z, taylor, acb(0), arb(1), bottom.degree(), arb(0))
+
+    def _abscissa(self, delta: sp.Expr) -> arb:
+        """Light tails make the original decay exponentially in u."""
+        if delta == 0 and self.drift <= 0:
+            return arb(0)
+        with working_precision(200):
+            rate, edge = decay_rate(self.claims, self.arrivals.waits, self.c, self.sigma, delta), self.claims._edge()
+            return -(rate if rate is not None else arb(0) if is_infinite(edge) else edge).lower()
+
+
+def _key(s: acb) -> tuple[object, object]:
+    return s.real.mid().man_exp(), s.imag.mid().man_exp()

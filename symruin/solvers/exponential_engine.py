@@ -1,0 +1,40 @@
+"""The engine for exponential claims: one root, and one exponential in the surplus."""
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+from flint import acb, arb
+
+from symruin.distributions.sizes.gamma import Exponential
+from symruin.numerics.balls import Number
+from symruin.numerics.compiler import real
+from symruin.solvers.engine import Curve, KinksRemain
+from symruin.solvers.exponential_ladder import Ladder
+from symruin.solvers.renewal_engine import RenewalEngine
+
+
+class ExponentialEngine(RenewalEngine):
+    def __init__(self, ladder: Ladder) -> None:
+        super().__init__(Exponential(ladder.beta), ladder.c, ladder.arrivals, ladder.drift)
+        self._ladder = ladder
+
+    def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
+        return self._curve(real(self.c), real(delta), real(z), *self._ladder.root(delta, z))
+
+    def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
+        c = real(self.c)
+        return (self._curve(c, *node) for node in self._ladder.follow(floor, points))
+
+    def shift(self, t: arb) -> tuple[arb, arb]:
+        return self._ladder.floor if self.piece is None or self.drift > 0 else super().shift(t)
+
+    def ringing(self, floor: arb, sigma: arb, t: arb, nats: float) -> float:
+        x = next(self._ladder.follow(floor, [(acb(sigma), 1)]))[2].real.mid()
+        if self.arrivals.kinked and not self.arrivals.kinks_have_faded(x, real(self._ladder.flow) * t, nats):
+            raise KinksRemain
+        return self.arrivals.waits._ringing(x, t, nats)
+
+    def _curve(self, c: arb, delta: Number, z: Number, x: Number, g: Number) -> Curve:
+        start = g if self.arrivals.ordinary and not self.piece else z * self.first_wait(delta, x, g / z)
+        decay = (delta - x) / c
+        return lambda u: start * (u * decay).exp()

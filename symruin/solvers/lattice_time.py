@@ -1,0 +1,45 @@
+"""The law of the time of ruin for phase-type claims and waits on a lattice, without inversion.
+
+After a first claim at v, ruin can come only at v plus a multiple of the span. The probabilities of those times are the
+Taylor coefficients of the transform in exp(-delta span); for deterministic waits, those of the number of claims.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate
+
+import sympy as sp
+from flint import acb, arb
+
+from symruin.numerics.balls import Number
+from symruin.numerics.coefficients import Circle
+from symruin.numerics.compiler import real, sign_of
+from symruin.quantity.route import Point
+from symruin.solvers.renewal_engine import RenewalEngine
+
+
+def lattice_law(engine: RenewalEngine, kind: str, points: Sequence[Point]) -> list[Number]:
+    """The "density", "cdf" or "sf" of the time of ruin at each (u, t)."""
+    span, first, c = engine.arrivals.span or sp.S.One, engine.arrivals.first, engine.c
+    circle = Circle(1 + int(sp.floor(max(t for _, t in points) / span)))
+    with circle.working():
+        step = real(span)
+        curves = list(engine.at_first_claim().trace(arb(0), ((-w / step, 1) for w in circle.logarithms())))
+
+    def probabilities(u: sp.Expr, v: Number) -> list[arb]:
+        with circle.working():
+            surplus = real(u) + real(c) * v
+            return circle.coefficients([acb(curve(surplus)) for curve in curves])
+
+    def below(u: sp.Expr, n: int, v: Number) -> arb:
+        return list(accumulate(probabilities(u, v)))[n]
+
+    def value(u: sp.Expr, t: sp.Expr) -> Number:
+        ends = [t - n * span for n in range(1 + int(sp.floor(t / span)))]
+        if kind == "density":
+            heights = [(n, v, first._value("pdf", v)) for n, v in enumerate(ends) if sign_of(v) > 0]
+            return sum(height * probabilities(u, real(v))[n] for n, v, height in heights if height != 0)
+        cdf = sum(first._expect(partial(below, u, n), end - span, end) for n, end in enumerate(ends))
+        return 1 - cdf if kind == "sf" else cdf
+
+    return [value(u, t) for u, t in points]

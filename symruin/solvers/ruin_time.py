@@ -1,0 +1,135 @@
+"""The law of the time of ruin and of the number of claims, from an engine's transform."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import tee
+
+import sympy as sp
+from flint import acb, arb
+
+from symruin.distributions.sizes.law import Law
+from symruin.numerics.balls import Number, ball, precision, working_precision
+from symruin.numerics.coefficients import Circle
+from symruin.numerics.compiler import number, real, sign_of
+from symruin.numerics.inversion import Family, invert
+from symruin.numerics.matrix_function import times_function
+from symruin.quantity.route import Point
+from symruin.solvers.engine import Curve, Engine
+
+Node = tuple[acb, Curve]
+
+_MOST_EXTRA_BITS = 20_000
+
+
+def ruin_time_law(engine: Engine, kind: str, points: Sequence[Point]) -> list[arb]:
+    """The "density", "cdf" or "sf" of the time of ruin at each (u, t). One set of nodes serves every u.
+
+    A first wait with atoms or corners is split into delayed pieces, each inverted at its own time.
+    """
+    pieces = engine.delayed()
+    if kind == "sf" and not (engine.certain and pieces.get(sp.S.Zero) is engine):
+        return [1 - value for value in ruin_time_law(engine, "cdf", points)]
+    by_time = defaultdict(list)
+    for index, (_, t) in enumerate(points):
+        by_time[t].append(index)
+    results = [arb(0)] * len(points)
+    for t, indices in by_time.items():
+        for delay, piece in pieces.items():
+            if sign_of(t - delay) > 0:
+                members = [partial(_MEMBERS[kind], _surplus(points[i][0])) for i in indices]
+                values = invert(_family(piece, kind, real(t - delay)), members, _surplus(t - delay))
+            elif t == delay and kind == "cdf":
+                values = [engine.atom(real(points[i][0]), t) for i in indices]
+            else:
+                continue
+            for index, value in zip(indices, values, strict=True):
+                results[index] += value
+    return results
+
+
+def before_horizon(engine: Engine, horizon: Law, points: Sequence[Point]) -> list[arb]:
+    """P(T <= H) for a phase-type H = (beta, S), at each (u,): beta phi(-S) 1, a matrix function of the transform."""
+    law = horizon._as_phase_type
+    circles = {}
+    spectrum = [(-x, multiplicity) for x, multiplicity in law._spectrum(precision())]
+    for x, multiplicity in spectrum:
+        circle = Circle(multiplicity, real=x.imag.is_zero())
+        with circle.working():
+            reach = x.real.mid()
+            deltas = [x] if multiplicity == 1 else (x - reach * w.exp() for w in circle.logarithms())
+            circles[id(x)] = circle, reach, list(engine.trace(arb(0), ((delta, 1) for delta in deltas)))
+
+    def taylor(u: arb, x: acb, length: int) -> list[Number]:
+        circle, reach, curves = circles[id(x)]
+        with circle.working():
+            values = [acb(curve(u)) for curve in curves]
+            return values if length == 1 else [c / reach**j for j, c in enumerate(circle.coefficients(values))]
+
+    initial, generator, _ = law._balls(precision())
+    rows = (
+        times_function(initial * acb(1), generator * acb(-1), partial(taylor, _surplus(u)), spectrum) for (u,) in points
+    )
+    return [sum(row.entries()).real for row in rows]
+
+
+def erlang_horizons(engine: Engine, rate: sp.Expr, stages: int, us: Sequence[sp.Expr]) -> list[arb]:
+    """P(T <= H) for an Erlang H: the sum of the first Taylor coefficients in w of the transform at rate (1 - w)."""
+    circle = Circle(stages)
+    with circle.working():
+        a = real(rate)
+        curves = list(engine.trace(arb(0), ((a * (1 - w.exp()), 1) for w in circle.logarithms())))
+        return [sum(circle.coefficients([acb(curve(real(u))) for curve in curves])) for u in us]
+
+
+def claim_probabilities(engine: Engine, u: sp.Expr, ks: Sequence[int], *, least: int) -> list[arb]:
+    """P(N = k, ruin): the Taylor coefficients in z, of which those below `least` are zero."""
+    circle = Circle(max(1, *ks) + 1)
+    with circle.working():
+        curves = engine.trace(arb(0), ((acb(0), w.exp()) for w in circle.logarithms()))
+        coefficients = circle.coefficients([acb(curve(real(u))) for curve in curves])
+    return [coefficients[k] if k >= least else arb(0) for k in ks]
+
+
+def moments(engine: Engine, us: Sequence[sp.Expr], order: int, *, of_claims: bool, smoothness: int = 1) -> list[arb]:
+    """E[T^order | ruin] or E[N^order | ruin], by a difference quotient of the transform at 0.
+
+    Its step follows the precision. Its error is of the order step^(1/smoothness), as heavy-tailed waits allow no more.
+    """
+    bits = precision() * smoothness
+    step = sp.Rational(1, 2**bits)
+    unit = sp.S.One if of_claims else 1 / engine.time_scale
+    with working_precision(bits * (order + 1) + precision() + order + 32):
+        points = [(j + 1) * step * unit for j in range(order + 1)]
+        curves = [engine.at(sp.S.Zero, sp.exp(-x)) if of_claims else engine.at(x, sp.S.One) for x in points]
+        results = []
+        for u in us:
+            values = [ball(curve(real(u))).real for curve in curves]
+            difference = sum((-1) ** j * math.comb(order, j) * value for j, value in enumerate(values))
+            results.append(difference / (values[0] * real(step * unit) ** order))
+    return results
+
+
+def _surplus(x: sp.Expr) -> Number:
+    """A number that is used again at higher precisions: exact if it is rational, else with precision to spare."""
+    with working_precision(8 * precision() + 2_000):
+        return number(x)
+
+
+def _family(engine: Engine, kind: str, t: arb) -> Family:
+    """Densities and survival probabilities decay exponentially, so their line moves left, to the branch point."""
+    floor, abscissa = (arb(0), arb(0)) if kind == "cdf" else engine.shift(t)
+
+    def trace(deltas: Iterable[acb]) -> Iterator[Node]:
+        ours, theirs = tee(deltas)
+        return zip(ours, engine.trace(floor, ((delta, 1) for delta in theirs)), strict=True)
+
+    return Family(abscissa, partial(engine.ringing, floor), trace, True, _MOST_EXTRA_BITS, engine.extra_bits)
+
+
+_MEMBERS = {
+    "density": lambda u, node: node[1](u),
+    "cdf": lambda u, node: node[1](u) / node[0],
+    "sf": lambda u, node: (1 - node[1](u)) / node[0],
+}
