@@ -13,7 +13,7 @@ from symruin.numerics.compiler import Compiled, number, real, sign_of
 from symruin.numerics.exact import exact, shown
 from symruin.numerics.quadrature import integral
 
-Y = sp.Dummy("y", positive=True)
+Y = sp.Dummy("y", nonnegative=True)
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,10 @@ class Penalty:
     @cached_property
     def terms(self) -> list[Term]:
         """The penalty between its break points, term by term."""
-        expr = sp.piecewise_fold(self.expr.replace(_is_stepped, lambda node: node.rewrite(sp.Piecewise)))
+        return [term for part in sp.Add.make_args(self.expr) for term in self._terms_of(part)]
+
+    def _terms_of(self, part: sp.Expr) -> list[Term]:
+        expr = sp.piecewise_fold(part.replace(_is_stepped, lambda node: node.rewrite(sp.Piecewise)))
         breaks = {point for relation in expr.atoms(sp.Rel) for point in self._breaks(relation)}
         if len(breaks) > 1 and any(point.free_symbols for point in breaks):
             return [Term(sp.S.One, 0, sp.S.Zero, expr, sp.S.Zero, sp.oo)]

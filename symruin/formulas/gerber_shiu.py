@@ -7,6 +7,7 @@ functional W[P] is the integral of the penalty times the original of P/q.
 
 from collections.abc import Sequence
 from functools import partial
+from operator import mul
 
 import sympy as sp
 
@@ -46,13 +47,13 @@ def gerber_shiu(
             return (z * p.as_expr(s) - q.as_expr(s)) / (arrivals.waits._mean * (delta - c * s))
         return z * release(arrivals.first._transform(S)).xreplace({S: delta - c * s}) * p.as_expr(s)
 
-    def functional(s: sp.Expr, monic: Sequence[sp.Expr]) -> sp.Expr:
-        quotient = [sp.Add(*(a * s**j for j, a in enumerate(monic[k + 1 :]))) for k in range(q.degree())]
-        return sp.Add(*(w * x for w, x in zip(weights or [1 / q.nth(0)], quotient, strict=False)))
+    def quotients(s: sp.Expr, monic: Sequence[sp.Expr]) -> list[sp.Expr]:
+        """The coefficients in x of (M(x) - M(s))/(x - s)."""
+        return [sp.Add(*(a * s**j for j, a in enumerate(monic[k + 1 :]))) for k in range(q.degree())]
 
     def numerator(s: sp.Expr, decays: Sequence[sp.Expr]) -> sp.Expr:
         if -s not in decays:
-            return start(s) * functional(s, monic_of(decays))
+            return start(s) * sp.Add(*map(mul, weights or [1 / q.nth(0)], quotients(s, monic_of(decays))))
         others = [decay for decay in decays if decay != -s]
         if weights is None:
             return start(s) * sp.Mul(*others) / q.nth(0)
@@ -60,9 +61,12 @@ def gerber_shiu(
             *(named(f"W_{k}", w) * a for k, (w, a) in enumerate(zip(weights, monic_of(others), strict=True)))
         )
 
-    if roots.factor is not None and (arrivals.first._order or arrivals.ordinary):
+    if roots.is_best_whole and (arrivals.first._order or arrivals.ordinary):
         monic = [a * (-1) ** (roots.factor.degree() - k) for k, a in enumerate(roots.factor.all_coeffs()[::-1])]
-        return over_factor(sp.cancel(start(S)) * functional(S, monic), roots.factor, u)
+        pairs = list(zip(weights or [1 / q.nth(0)], quotients(S, monic), strict=False))
+        plain = sp.Add(*(w * part for w, part in pairs if not w.has(sp.Function, sp.RootSum, sp.Integral)))
+        groups = [(1, plain), *((w, part) for w, part in pairs if w.has(sp.Function, sp.RootSum, sp.Integral))]
+        return sp.Add(*(named("W", w) * over_factor(sp.cancel(start(S)) * part, roots.factor, u) for w, part in groups))
     return None if roots.decays is None else over_roots(numerator, roots, u)
 
 

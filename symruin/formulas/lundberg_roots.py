@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -29,7 +30,12 @@ class Roots:
     polynomial: sp.Poly
     decays: list[tuple[sp.Expr, int]] | None
     others: list[tuple[sp.Expr, int]] | None
-    factor: sp.Poly | None = None
+    factor: Any = None
+
+    @property
+    def is_best_whole(self) -> bool:
+        """Partial fractions of the factor read well with numbers; with symbols, named roots read better."""
+        return self.factor is not None and (self.decays is None or not self.factor.free_symbols_in_domain)
 
 
 @lru_cache(maxsize=64)

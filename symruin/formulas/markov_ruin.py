@@ -91,7 +91,7 @@ def ruin_transform(
     totals = [sp.Add(*(p * x.as_expr() for p, x in zip(e.initial, column, strict=True))) for column in columns]
     top = sp.Add(*(k * total for k, total in zip([*constants, 1], totals, strict=True)))
     bottom = sp.Mul(*(S - rho for rho in rhos))
-    if roots.factor is not None and all(rho.is_Rational for rho in rhos):
+    if roots.is_best_whole and all(rho.is_Rational for rho in rhos):
         return over_factor(sp.cancel(top / bottom), roots.factor, u)
     if roots.decays is None or (0 in rhos and any(root == 0 for root, _ in roots.decays)):
         return None

@@ -18,12 +18,9 @@ Numerator = Callable[[sp.Expr, Sequence[sp.Expr]], sp.Expr]
 def over_factor(numerator: sp.Expr, factor: sp.Poly, u: sp.Expr) -> sp.Expr:
     """The sum over all roots of a known factor, for a numerator that is rational in S."""
     denominator = factor.as_expr(-S) * (-1) ** factor.degree()
-    constants = {atom: sp.Dummy() for atom in numerator.atoms(sp.Function, sp.RootSum, sp.Integral) if not atom.has(S)}
-    (top, bottom, monic), _ = sp.parallel_poly_from_expr(
-        [*sp.fraction(sp.together(numerator.xreplace(constants))), denominator], S, field=True
-    )
-    reduced = (top * bottom.invert(monic)).rem(monic)
-    return exponential_sum(reduced.as_expr() / denominator, S, u).xreplace({v: k for k, v in constants.items()})
+    parts = [*sp.fraction(sp.together(numerator)), denominator]
+    (top, bottom, monic), _ = sp.parallel_poly_from_expr(parts, S, field=True)
+    return exponential_sum((top * bottom.invert(monic)).rem(monic).as_expr() / denominator, S, u)
 
 
 def over_roots(numerator: Numerator, roots: Roots, u: sp.Expr) -> sp.Expr:

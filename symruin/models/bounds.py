@@ -15,14 +15,14 @@ from symruin.numerics.balls import Number, precision
 from symruin.numerics.compiler import real
 from symruin.numerics.precision import Undecided
 from symruin.numerics.symbolic import named, release
-from symruin.quantity.notation import operator, phrase
+from symruin.quantity.notation import Between, operator, phrase
 from symruin.quantity.quantity import Quantity
 from symruin.quantity.route import ANSWER, Point, Route, Step, known_value, pointwise
 from symruin.solvers import lundberg
 
 NG_YANG = "Ng and Yang (2005)"
 ZERO = sp.S.Zero
-_R, _V, _X = sp.symbols("R v x", cls=sp.Dummy)
+_R, _V, _X = sp.Symbol("R"), sp.Dummy("v"), sp.Dummy("w")
 _B, _TAIL = sp.Function("B"), sp.Function("S")
 
 
@@ -126,7 +126,7 @@ class BoundRoutes:
         ratio = sp.Function("a" if kind == "within" else "b")(_V)
         beyond = ZERO if y is sp.oo else _TAIL(_V + y)
         excess = _TAIL(_V) + _R * sp.Integral(sp.exp(_R * _X) * _TAIL(_V + _X), (_X, 0, sp.oo))
-        places = sp.Ge(_V, 0, evaluate=False) if x is sp.oo else sp.Le(_V, x, evaluate=False)
+        places = sp.Ge(_V, 0, evaluate=False) if x is sp.oo else Between(ZERO, _V, x)
         extremum = operator("sup" if side == "upper" else "inf", places, ratio)
         text = (
             "Under the Esscher transform by R ruin is certain, and the probability is an average of this ratio over the "

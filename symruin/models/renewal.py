@@ -78,7 +78,7 @@ class RenewalModel(RiskModel):
             )
         claims, waits = self.claims._esscher(rate), self.waits._esscher(tilt)
         if isinstance(self, CramerLundberg):
-            return CramerLundberg(claims, self.rate - tilt, premium, volatility=self.volatility)
+            return CramerLundberg(claims, sp.expand(self.rate - tilt), premium, volatility=self.volatility)
         first = None if self._renewal.arrivals.ordinary else self._renewal.arrivals.first._esscher(tilt)
         return SparreAndersen(claims, waits, premium, first_wait=first, volatility=self.volatility)
 

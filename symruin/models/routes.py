@@ -13,7 +13,7 @@ from symruin.errors import UndefinedQuantityError, UnsupportedModelError
 from symruin.numerics.algebra import Matrix
 from symruin.numerics.balls import Number, working_precision
 from symruin.numerics.compiler import sign_of
-from symruin.quantity.route import ANSWER, Point, Route, Step, first_formula
+from symruin.quantity.route import ANSWER, Point, Route, Step, first_formula, known_value
 from symruin.solvers.lundberg import decay_rate
 
 Formula = Callable[[], sp.Expr | None]

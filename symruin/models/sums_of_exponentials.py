@@ -29,7 +29,7 @@ def in_decimals(terms: Terms, u: sp.Expr, digits: int) -> Equations | None:
         if sample is None or any(abs(c) > _HUGE * abs(sample[0][0]) * 2.0**100 for c, _ in sample):
             return None
         kinds = [
-            (abs(c) > _VISIBLE * abs(sample[0][0]), abs(r.imag) > _VISIBLE * abs(r), r.is_zero()) for c, r in sample
+            (abs(c) > _VISIBLE * abs(sample[0][0]), abs(r.imag) > 2.0**-40 * abs(r), r.is_zero()) for c, r in sample
         ]
 
     def constant(index: int, which: int, part: str, factor: int) -> sp.Expr:
@@ -97,5 +97,7 @@ def _ordered(terms: Terms) -> list[tuple[Number, Number]] | None:
     return (
         None
         if pairs is None
-        else sorted(((c, r) for c, r in pairs if not r.imag < -_VISIBLE * abs(r)), key=lambda pair: -pair[1].real.mid())
+        else sorted(
+            ((c, r) for c, r in pairs if not r.imag < -(2.0**-40) * abs(r)), key=lambda pair: -pair[1].real.mid()
+        )
     )

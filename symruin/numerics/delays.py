@@ -23,7 +23,14 @@ def split_delays(transform: sp.Expr, s: sp.Symbol, horizon: sp.Expr | None = Non
     transform = transform.replace(
         lambda e: isinstance(e, _HYPERBOLIC) and _slope(e.args[0], s) is not None, lambda e: e.rewrite(sp.exp)
     )
+    transform = transform.replace(
+        lambda e: e.is_Pow and e.exp.has(s), lambda e: sp.exp(e.exp * sp.log(e.base), evaluate=False)
+    )
     slopes = {e: a for e in transform.atoms(sp.exp) if (a := _slope(e.args[0], s)) is not None}
+    if any(f.has(s) and _slope(f.args[-1], s) is not None for f in transform.atoms(sp.besseli)):
+        raise UnsupportedModelError(
+            "a Bessel function I of s hides delays that cannot be taken out, so no inversion is valid"
+        )
     if transform.has(*_DECAYING):
         slopes = {e: a for e, a in slopes.items() if a.could_extract_minus_sign()}
     if not slopes:

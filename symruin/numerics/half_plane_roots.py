@@ -79,18 +79,35 @@ def all_roots(equation: Equation) -> list[acb]:
     return roots
 
 
-def real_roots(equation: Equation, *, least_is_zero: bool, zero_is_root: bool) -> list[acb]:
+def real_roots(equation: Equation, least_is_zero: bool, zero_is_root: bool, starts: Sequence[acb] = ()) -> list[acb]:
     """The roots of a real equation whose two sides are positive from 0 to the least root, which comes first.
 
     That root may be 0 or next to it, where roots on the other side of the line come close. So all are first found for
-    a slightly smaller `top`. The least then follows from the right by Newton's method on a convex function.
+    a slightly smaller `top`, or taken from `starts`, the roots of a nearby equation. The least then follows from the
+    right by Newton's method on a convex function.
     """
-    roots = sorted(all_roots(replace(equation, top=equation.top * arb(0.96875))), key=lambda x: x.real.mid())
+    lowered = replace(equation, top=equation.top * arb(0.96875))
+    nearby = starts and starts[0].real > 0 and _is_right_of_least(equation, starts[0].real)
+    roots = list(starts) if nearby else sorted(all_roots(lowered), key=lambda x: x.real.mid())
     least = acb(0) if least_is_zero else acb(_convex_root(equation, roots[0].real.mid()))
-    others = polished(equation, roots[1:], [least, *[acb(0)] * (zero_is_root and not least_is_zero)])
-    if others is None:
+    known = [least, *[acb(0)] * (zero_is_root and not least_is_zero)]
+    others = polished(equation, roots[1:], known)
+    if others is None and not nearby:
         raise Undecided
-    return [least, *others]
+    return real_roots(equation, least_is_zero, zero_is_root) if others is None else [least, *others]
+
+
+def _is_right_of_least(equation: Equation, x: arb) -> bool:
+    """Whether the convex function rises at x, so that Newton's method leads from there to its larger root."""
+    step, slope = _convex_step(equation, x.mid())
+    return bool(slope > 0 and step > -x / 2**20)
+
+
+def _convex_step(equation: Equation, x: arb) -> tuple[arb, arb]:
+    top, bottom = equation.top, equation.bottom
+    g, falling = equation.taylor(acb(equation.shift + equation.scale * x), 2)
+    slope = (top.derivative()(x) / top(x) - bottom.derivative()(x) / bottom(x) - equation.scale * falling / g).real
+    return (top(x) * g / bottom(x)).real.log() / slope, slope
 
 
 def polished(equation: Equation, starts: Sequence[acb], known: Sequence[acb] = ()) -> list[acb] | None:
@@ -141,7 +158,7 @@ def _settled(x: acb, step: acb, previous: arb) -> acb | None:
         return x - step * (1 + _UNIT_BOX) if step.is_finite() else None
     length = step.abs_upper()
     if length * 1024 < previous:
-        error = 4 * length * (length / previous) ** 2
+        error = 64 * length * (length / previous) ** 2
         if error < x.abs_lower() * epsilon():
             return x - step + error * _UNIT_BOX
     return None
@@ -163,11 +180,9 @@ def _rightmost(polynomial: acb_poly, count: int) -> list[acb]:
 
 
 def _convex_root(equation: Equation, x: arb) -> arb:
-    top, bottom, length = equation.top, equation.bottom, arb(0)
+    length = arb(0)
     for _ in range(40 + 4 * precision()):
-        g, falling = equation.taylor(acb(equation.shift + equation.scale * x), 2)
-        slope = top.derivative()(x) / top(x) - bottom.derivative()(x) / bottom(x) - equation.scale * falling / g
-        step = acb((top(x) * g / bottom(x)).real.log() / slope.real)
+        step = acb(_convex_step(equation, x)[0])
         if not step.is_finite():
             break
         if (root := _settled(acb(x), step, length)) is not None:

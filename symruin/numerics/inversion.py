@@ -58,7 +58,7 @@ def invert(family: Family, members: Sequence[Member], t: Number) -> list[arb]:
     Where the transform itself cancels, it is evaluated again with more precision, on the same nodes.
     """
     bits = precision()
-    usual = bits + bits // 2 + 28 + max(0, int(log_size(family.abscissa * t + 1) / LOG2 + 1))
+    usual = bits + bits // 2 + 28 + max(0, int(log_size(abs(family.abscissa * t) + 1) / LOG2 + 1))
     results: dict[int, arb] = {}
     pending = list(range(len(members)))
     while pending:
@@ -117,7 +117,7 @@ def _saddle(member: Member, on_axis: Callable[[int], Any]) -> int:
     while falls(high):
         low, high = high, 2 * high
         if high > _MOST_NODES:
-            raise PrecisionError("the value is too small for the inversion to reach")
+            raise PrecisionError("the value is zero, or too small for the inversion to reach")
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if falls(middle) else (low, middle)

@@ -17,8 +17,11 @@ def exponential_sum(transform: sp.Expr, s: sp.Symbol, t: sp.Expr) -> sp.Expr:
     top, bottom = top.cancel(bottom, include=True)
     factors = [(factor.to_field(), power) for factor, power in bottom.factor_list()[1]]
     total = sp.Add(*(_over_roots(f, _residue(top, bottom, f, power), t) for f, power in factors))
-    distinct = _distinct_roots([f for f, _ in factors])
-    return sp.Piecewise((total, distinct))
+    conditions = _collisions([f for f, _ in factors])
+    cases = [(total, sp.And(*(sp.Ne(p, 0) for p in conditions)))]
+    if len(conditions) == 1 and (equal := _made_zero(*conditions)):
+        cases.append((exponential_sum(transform.subs(equal), s, t), True))
+    return sp.Piecewise(*cases)
 
 
 def _residue(top: sp.Poly, bottom: sp.Poly, factor: sp.Poly, power: int) -> list[sp.Poly]:
@@ -63,10 +66,21 @@ def conjugate_pair(centre: sp.Expr, square: sp.Expr, even: sp.Expr, odd: sp.Expr
     return sp.Add(*((even + odd * q) * sp.exp((centre + q) * t) for q in (sp.sqrt(square), -sp.sqrt(square))))
 
 
-def _distinct_roots(factors: list[sp.Poly]) -> sp.Basic:
+def _collisions(factors: list[sp.Poly]) -> list[sp.Expr]:
+    """Polynomials in the parameters that vanish where two poles meet."""
     if not any(f.free_symbols_in_domain for f in factors):
-        return sp.true
+        return []
     products = [f.discriminant() for f in factors if f.degree() > 1]
     products += [f.resultant(g) for i, f in enumerate(factors) for g in factors[:i]]
     critical = {p for product in products for p, _ in sp.factor_list(sp.numer(sp.together(product)))[1]}
-    return sp.And(*(sp.Ne(p, 0) for p in critical if not p.is_Symbol))
+    return sorted(
+        (p for p in critical if p.free_symbols and not p.is_Symbol and p.is_zero is None), key=sp.default_sort_key
+    )
+
+
+def _made_zero(condition: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    """A substitution that makes a linear condition vanish."""
+    for symbol in sorted(condition.free_symbols, key=str):
+        if (slope := condition.diff(symbol)).is_number and slope != 0:
+            return {symbol: sp.expand(symbol - condition / slope)}
+    return {}

@@ -36,7 +36,7 @@ class Held(sp.Expr):
         return self.args[0].is_extended_positive
 
 
-class Computed(sp.Expr):
+class Computed(sp.AtomicExpr):
     """An exact real constant that has no closed form, such as a transcendental root. Its source gives any digits."""
 
     is_commutative = is_real = is_number = True

@@ -7,8 +7,8 @@ from typing import Self
 import sympy as sp
 from flint import acb, arb
 
-from symruin.errors import ParameterError
-from symruin.numerics.balls import LOG2, ball, precision, widened
+from symruin.errors import ParameterError, UnsupportedModelError
+from symruin.numerics.balls import LOG2, ball, log_size, precision, widened, working_precision
 from symruin.numerics.classical_inversion import METHODS, classical_inverse
 from symruin.numerics.compiler import Compiled, real, sign_of
 from symruin.numerics.delays import split_delays
@@ -32,7 +32,8 @@ _AUTHORS = {
 def inverse_laplace(transform: object, s: sp.Symbol, t: object, *, method: str | None = None) -> Quantity:
     """The function of t > 0 whose Laplace transform is `transform`, an expression in the symbol `s`.
 
-    Delays exp(-a s) are taken out first; at a jump the value is the limit from the right. `method` is "formula"
+    Delays exp(-a s) are taken out first; at a jump the value is the limit from the right, and impulses are left
+    out. `method` is "formula"
     (rational functions and powers of s), "bromwich", "stehfest", "talbot" or "dehoog". The last three are mpmath's;
     their value is returned only if the Bromwich series confirms it.
 
@@ -134,12 +135,24 @@ class _Inversion:
         if t.is_zero():
             near, far = (ball(s * function(s)).real for s in (arb(2) ** (k * precision()) for k in (4, 8)))
             return widened(far, far - near)
+        _refuse_hidden_delay(function, t)
         abscissa, frequency = singularities.near(t, (precision() + 8) * LOG2)
         (value,) = invert(Family(abscissa, lambda *_: frequency), [lambda s: acb(function(s))], t)
         if self._method not in METHODS:
             return value
         named = classical_inverse(self._method, function, abscissa, t, self._first_precision)
         return widened(named.mid(), abs(named - value)) if named.is_finite() else named
+
+
+def _refuse_hidden_delay(transform: Compiled, t: arb) -> None:
+    """A transform that falls or grows exponentially has a delay that is not written as exp(-a s)."""
+    with working_precision(400):
+        near, far = (log_size(transform(s)) / float(s * t) for s in (2**60 / t.mid(), 2**80 / t.mid()))
+    if abs(far) > 1e-9 and abs(near / far - 1) < 1e-3:
+        raise UnsupportedModelError(
+            f"the transform behaves like exp({far * float(t):.6g} s) for large s. Write such a delay as a factor "
+            "exp(-a*s), or invert the transform without it at the time t - a"
+        )
 
 
 _ORIGINAL = Question("inverse_laplace", "f(<t>)", _plan, {"t": POSITIVE})

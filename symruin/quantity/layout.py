@@ -173,7 +173,7 @@ def _lines(expr: sp.Expr, room: float, printer: Printer) -> list[str]:
         lines: list[str] = []
         for sign, term in printer.terms(expr):
             first, *rest = _enclosed(term, room - _INDENT, printer)
-            first = f"{sign} {first}" if lines or sign == "-" else first
+            first = f"{sign} {first}" if lines else sign.strip("+") + first
             lines = [*_joined(lines, first, " ", "", room - _INDENT), *rest]
         return lines
     if isinstance(expr, _LOOPS):

@@ -40,6 +40,16 @@ def operator(name: str, below: sp.Basic, body: sp.Expr) -> sp.Expr:
     return Operator(Str(name), below, body)
 
 
+class Between(sp.Expr):
+    """low <= x <= high."""
+
+    def _latex(self, printer: Any) -> str:
+        return r" \leq ".join(map(printer._print, self.args))
+
+    def _sympystr(self, printer: Any) -> str:
+        return " <= ".join(map(printer._print, self.args))
+
+
 def product(*factors: sp.Expr) -> sp.Expr:
     """Matrices, in their order."""
     return Phrase(*[part for factor in factors for part in (Str(" "), factor)][1:])

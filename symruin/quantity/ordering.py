@@ -114,10 +114,11 @@ def _term_key(term: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
     exponent = sp.Add(*(f.args[0] for f in factors if isinstance(f, sp.exp))).xreplace(dict.fromkeys(variables, 1))
     decay = -complex(exponent).real if exponent.is_number and not exponent.has(Named, sp.CRootOf) else 0.0
     special = [sp.default_sort_key(f.args[-2:-1]) for f in factors if isinstance(f, sp.hyper | sp.besseli)]
+    waves = any(isinstance(f, sp.sin) for f in factors)
     powers = [f.as_base_exp() for f in factors if not isinstance(f, sp.Function | Named)]
     degree = float(sum(e for base, e in powers if _rank(base, variables) and e.is_Number))
     bare = term.as_coeff_Mul()[1]
-    late = (shows(term, _OPERATORS), decay, special, any(map(_is_root, factors)), not _counts(term))
+    late = (shows(term, _OPERATORS), decay, special, waves, any(map(_is_root, factors)), not _counts(term))
     size = -len(bare.free_symbols) * (not bare.has(sp.Function))
     return (*late, _rank(term, variables), degree, not any(f.is_Add for f in factors), size, _greek_first(bare))
 

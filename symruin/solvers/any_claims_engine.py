@@ -96,7 +96,7 @@ class AnyClaimsEngine(RenewalEngine):
             roots = half_plane_roots.all_roots(equation)
         else:
             zero = undiscounted and self.drift >= 0
-            roots = half_plane_roots.real_roots(equation, least_is_zero=zero, zero_is_root=undiscounted)
+            roots = half_plane_roots.real_roots(equation, zero, undiscounted)
         return Factorisation(equation, roots, lambda s: self._at(s)[0])
 
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:

@@ -83,7 +83,6 @@ class Ladder:
     @cached_property
     def floor(self) -> tuple[arb, arb]:
         """x* or a point right of it where both waits' transforms exist, and an upper bound of delta there."""
-        waits = self.arrivals.waits
         edge = self.arrivals.edge()
         if self.drift == 0 or (self.drift < 0 and not edge > 0):
             return arb(0), arb(0)

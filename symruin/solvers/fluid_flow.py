@@ -108,7 +108,11 @@ class FluidFlow:
                 h12[k] = [zero if i in e.diffusing else exit_rate * after[i] for i in states]
             first = block.stop
         return {
-            "h11": h11, "h12": h12, "from_f": from_f, "by_claims": by_claims, "initial": [e.initial],
+            "h11": h11,
+            "h12": h12,
+            "from_f": from_f,
+            "by_claims": by_claims,
+            "initial": [e.initial],
             "from_g": _diagonal([sp.Integer(int(i not in e.diffusing)) for i in states]),
             "by_premium": _diagonal([1 / c for c in e.premium]),
             "by_d0": [[x / c for x in row] for row, c in zip(e.d0, e.premium, strict=True)],

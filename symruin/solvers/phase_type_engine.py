@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache
+from itertools import accumulate
 
 import sympy as sp
 from flint import acb, acb_poly, arb
@@ -20,7 +21,7 @@ from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.penalty import Penalty
 from symruin.distributions.sizes.law import Law
 from symruin.numerics import half_plane_roots
-from symruin.numerics.balls import Number, epsilon, is_infinite, precision, working_precision
+from symruin.numerics.balls import Number, epsilon, is_infinite, precision, widened, working_precision
 from symruin.numerics.compiler import real
 from symruin.numerics.extrema import convex_minimum
 from symruin.numerics.half_plane_roots import Equation, Tracker
@@ -40,16 +41,18 @@ class PhaseTypeEngine(RenewalEngine):
         super().__init__(claims, c, arrivals, drift)
         self._penalty = penalty
         self._functional = cache(self._build_functional)
+        self._starts: dict[bool, list[acb]] = {}
         self._real_roots = cache(self._find_real_roots)
 
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
         roots, working = self.roots(delta, z)
         with working():
             terms = self.terms(real(delta), real(z), roots)
+        total = _real_sum(terms)
 
         def curve(u: Number) -> Number:
             with working():
-                return real_sum(terms, u)
+                return total(u)
 
         return curve
 
@@ -154,23 +157,33 @@ class PhaseTypeEngine(RenewalEngine):
                 try:
                     if z < 0:
                         return half_plane_roots.all_roots(equation), level
-                    zero = undiscounted and self.drift <= 0
-                    return half_plane_roots.real_roots(equation, least_is_zero=zero, zero_is_root=undiscounted), level
+                    roots = half_plane_roots.real_roots(
+                        equation, undiscounted and self.drift <= 0, undiscounted, self._starts.get(undiscounted, ())
+                    )
+                    self._starts[undiscounted] = roots
+                    return roots, level
                 except Undecided:
                     continue
         raise Undecided
 
 
-def real_sum(terms: Sequence[tuple[acb, acb]], u: Number) -> arb:
-    """The real part of the sum of C exp(r u). Conjugate terms count once, and those below the precision are bounded."""
-    total, lead = arb(0), None
-    for c, decay in terms:
-        if decay.imag < 0:
-            continue
-        size = c.abs_upper() * (decay.real * u).exp()
-        lead = size if lead is None else lead
-        if size < lead * epsilon():
-            total += arb(0, (2 * size).upper())
+def _real_sum(terms: Sequence[tuple[acb, acb]]) -> Curve:
+    """u -> the real part of the sum of C exp(r u). Conjugates count once, and what is below the precision is bounded."""
+    merged: list[tuple[acb, acb]] = []
+    for c, rate in sorted(terms, key=lambda term: -term[1].real.mid()):
+        if merged and merged[-1][1].conjugate().overlaps(rate) and not rate.imag.contains(0):
+            merged[-1] = merged[-1][0] + c.conjugate(), merged[-1][1].union(rate.conjugate())
         else:
-            total += (c * (decay * u).exp()).real * (2 if decay.imag > 0 else 1)
-    return total
+            merged.append((c, rate))
+    rests = list(accumulate(c.abs_upper() for c, _ in reversed(merged)))[::-1]
+    tolerance = epsilon()
+
+    def curve(u: Number) -> arb:
+        total = arb(0)
+        for (c, rate), rest in zip(merged, rests, strict=True):
+            if (bound := rest * (rate.real * u).exp()) < total.abs_lower() * tolerance:
+                return widened(total, bound)
+            total += (c * (rate * u).exp()).real
+        return total
+
+    return curve

@@ -138,7 +138,7 @@ class Tilted(Law):
 
     @property
     def _numeric_first(self) -> frozenset[str]:
-        return frozenset({"pdf", "moment", "transform"})
+        return frozenset({"pdf", "cdf", "sf", "moment", "transform"})
 
     def _value(self, name: str, x: sp.Expr) -> Number:
         if name == "pdf":
@@ -146,7 +146,19 @@ class Tilted(Law):
         if name == "moment" and x.is_Integer:
             last = self._taylor(arb(0), int(x) + 1)[-1]
             return last if is_infinite(last) else last * arb.fac_ui(int(x))
-        return super()._value(name, x)
+        if name == "transform":
+            return super()._value(name, x)
+        r, power = real(self.r), real(x) if name == "moment" else 0
+        low, high = (x if name == "sf" else sp.S.NegativeOne), (x if name == "cdf" else sp.oo)
+        if name == "sf" and x != 0 and not self.base._atoms():
+            return self._survival(real(x))
+        return self.base._expect(lambda v: (r * v).exp() * v**power, low, high) / self._total()
+
+    def _survival(self, x: arb) -> Number:
+        return self._excess_mgf(arb(0), x)
+
+    def _excess_mgf(self, r: Number, v: arb) -> Number:
+        return (real(self.r) * v).exp() * self.base._excess_mgf(r + real(self.r), v) / self._total()
 
     def _total(self) -> Number:
         return self.base._taylor(number(-self.r), 1)[0]

@@ -19,7 +19,7 @@ from symruin.distributions.sizes import questions
 from symruin.distributions.sizes.sampling import draw_from_density, generator_and_shape
 from symruin.errors import ParameterError, UndefinedQuantityError
 from symruin.numerics.algebra import Matrix, Vector
-from symruin.numerics.balls import Number, from_rational, log_size, working_precision
+from symruin.numerics.balls import Number, from_rational, log_size, precision, working_precision
 from symruin.numerics.compiler import Compiled, holds, number, real, sign_of
 from symruin.numerics.domains import REAL
 from symruin.numerics.exact import shown
@@ -178,7 +178,13 @@ class Law(Parametric):
     def _value(self, name: str, x: sp.Expr) -> Number:
         if name == "transform":
             return self._taylor(number(x), 1)[0]
-        return Compiled(self._moment(x))() if name == "moment" else self._compiled(name)(number(x))
+        if name == "moment" or x == 0:
+            return (
+                Compiled(getattr(self, f"_{name}")(x))()
+                if name in ("moment", "pdf") or self._atoms()
+                else int(name == "sf")
+            )
+        return self._compiled(name)(number(x))
 
     @cached_property
     def _compiled(self) -> Any:

@@ -121,7 +121,8 @@ class Mixture(Law):
         weights = [weight * release(law._transform(-r)) for weight, law in self._parts]
         if any(weight.has(sp.Integral, sp.expint) for weight in weights):
             return super()._esscher(r)
-        return _simplest([weight / sp.Add(*weights) for weight in weights], [law._esscher(r) for _, law in self._parts])
+        shares = [weight / sp.Add(*weights) for weight in weights[1:]]
+        return _simplest([1 - sp.Add(*shares), *shares], [law._esscher(r) for _, law in self._parts])
 
     @property
     def _numeric_first(self) -> frozenset[str]:
