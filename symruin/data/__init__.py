@@ -1,1 +1,1 @@
-"""Files that users bring."""
+"""Files that users bring, and laws fitted to them."""

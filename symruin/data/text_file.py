@@ -4,7 +4,8 @@ import codecs
 from os import PathLike
 from pathlib import Path
 
-from symruin.errors import DataError
+from symruin.errors import DataError, ParameterError
+from symruin.numerics.exact import shown
 from symruin.numerics.limits import Limit
 
 _MARKS = {
@@ -22,22 +23,38 @@ def read_bytes(path: str | PathLike[str], limit: Limit) -> bytes:
             content = file.read(limit.most + 1)
     except OSError as error:
         raise DataError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError as error:
+        raise DataError(f"cannot read {path!r}: {error}") from None
     limit.check(len(content), f"see {path}")
     return content
 
 
-def decoded(content: bytes, path: object) -> str:
-    """The text, with newlines as \\n. Without a byte-order mark it is UTF-16 if zero bytes alternate, else UTF-8 if
-    it is valid as such, else Windows-1252.
+def decoded(content: bytes, path: object, encoding: str | None = None) -> str:
+    """The text, with newlines as \\n. Without `encoding` or a byte-order mark it is UTF-16 if zero bytes alternate,
+    else UTF-8 if it is valid as such, else Windows-1252. Other code pages then keep at least their digits.
     """
+    text = _guessed(content, path) if encoding is None else _declared(content, path, encoding)
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _guessed(content: bytes, path: object) -> str:
     encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
         encodings = ["utf-16-be" if content[0:200:2].count(0) > content[1:200:2].count(0) else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            text = content.decode(encoding)
+            text = content.decode(encoding, "replace" if encoding == "cp1252" else "strict")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+            return text
     raise DataError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def _declared(content: bytes, path: object, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        raise DataError(f"{path} is not text in the encoding {encoding}") from None
+    except (LookupError, TypeError, ValueError):
+        raise ParameterError(f"encoding must be a name such as 'utf-8' or 'cp1250', not {shown(encoding)}") from None

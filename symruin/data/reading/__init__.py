@@ -1,0 +1,1 @@
+"""Claims files as people save them: bytes to rows, rows to a table, cells to amounts and dates."""

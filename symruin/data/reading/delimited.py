@@ -1,0 +1,113 @@
+"""Text to rows: CSV with any common delimiter, columns set off by spaces, or a bare column.
+
+`csv.Sniffer` is not asked: it takes a decimal comma for the delimiter, and is misled by a title.
+"""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
+from symruin.data.reading.amounts import as_amount
+from symruin.data.reading.dates import as_date
+from symruin.data.reading.names import is_unit
+from symruin.data.reading.source import COLUMNS, ROWS, Cell, Row, Source, option, quoted
+from symruin.errors import DataError
+
+_LOOKED_AT = 500
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_REMARK = re.compile(r"```.*|~~~.*|#+ .*[a-z].*|#")
+_BLANKS = " \t\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
+_BARE = "none"
+
+
+def read_delimited(text: str, name: str, delimiter: str | None, decimal: str | None) -> Source:
+    source, lines = Source(name), text.split("\n")
+    ROWS.check(len(lines) - 1, f"see {name}")
+    if text.lstrip()[:1] in ("<", "{") or re.match(r"\s*\[\s*[\[{0-9]", text):
+        raise DataError(f"{name} holds HTML, XML or JSON, not a table; save it as CSV or xlsx")
+    if declared := _DECLARATION.fullmatch(lines[0].strip(" ")):
+        delimiter, lines[0] = delimiter or (declared[1] if declared[1] in ",;|\t" else None), ""
+    for i, line in enumerate(lines):
+        if line[:1] in "`~#" and _REMARK.fullmatch(line) and not re.search(r"[,;|\t] ?[0-9]", line):
+            source.notes.append(f"line {i + 1} is a comment: {quoted(line)}")
+            lines[i] = ""
+    delimiter = delimiter or _delimiter(source, lines, decimal)
+    source.delimiter = None if delimiter == _BARE else delimiter
+    try:
+        source.rows = list(_rows(lines, delimiter))
+    except _Unreadable as error:
+        raise source.error(*error.args) from None
+    COLUMNS.check(max((len(row.cells) for row in source.rows), default=0), f"see {name}")
+    return source
+
+
+class _Unreadable(Exception):
+    """With a line and its problem."""
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        aligned = 2 * sum("  " in line.strip() for line in lines) > sum(map(bool, lines))
+        lines = [re.sub(r"\s{2,}" if aligned else r"\s+", "\t", line.strip()) for line in lines]
+    separator = {" ": "\t", _BARE: "\0"}.get(delimiter, delimiter)
+    fed = (line.rstrip(" ") + "\n" for line in lines)
+    reader, start = csv.reader(fed, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for fields in reader:
+            if reader.line_num > start:
+                _check_quotes(lines[start - 1 : reader.line_num], separator, start)
+            cells: list[Cell] = [field.strip(_BLANKS) for field in fields]
+            if any(cells):
+                yield Row(start, cells)
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise _Unreadable(start, f"this is not CSV ({error}); look for a quotation mark that is not closed") from None
+
+
+def _check_quotes(lines: list[str], separator: str, start: int) -> None:
+    """A field may run over several lines, but a stray quotation mark must not swallow the claims below it."""
+    problem = "a quotation mark opens here and takes in the rows below; close it or remove it"
+    try:
+        fields = next(csv.reader((line.rstrip(" ") + "\n" for line in lines), delimiter=separator, strict=True))
+    except csv.Error:
+        raise _Unreadable(start, problem) from None
+    for line in (line for field in fields for line in field.split("\n")[1:]):
+        parts = line.split(separator)
+        if len(parts) >= len(fields) and any(as_amount(part.strip()) for part in parts):
+            raise _Unreadable(start, problem)
+
+
+def _delimiter(source: Source, lines: list[str], decimal: str | None) -> str:
+    head = list(islice(((i, line.strip(_BLANKS)) for i, line in enumerate(lines, 1) if line.strip()), _LOOKED_AT))
+    texts = [lines[i - 1] for i, _ in head]
+    counts = {delimiter: _rows_with_values(texts, delimiter) for delimiter in "\t;|,"}
+    whole = [(i, line) for i, line in head if as_amount(line.strip('"'))]
+    best = max(counts, key=lambda delimiter: counts[delimiter] * (1 if delimiter == "," else 2))
+    if counts[best] == 0 or (best != "," and len(whole) > counts[best]):
+        return " " if _rows_with_values(texts, " ") > max(len(whole), len(head) / 3) else _BARE
+    if best != "," or 2 * len(whole) < counts[","]:
+        return best
+    # Lines such as 12,5 are one number or two. The line above them tells, if there is one.
+    above = [line for i, line in head if i < whole[0][0] and not is_unit(line)]
+    names = [name.strip(' "') for name in above[-1].split(",")] if above else []
+    if len(names) > 1 and not is_unit(names[-1]):
+        return ","
+    if all(line.count(",") == 1 for _, line in whole) and not (above or decimal):
+        fronts = [line.partition(",")[0] for _, line in whole]
+        counting = all(a.isdigit() and b == str(int(a) + 1) for a, b in pairwise(fronts))
+        if len(whole) > 2 and (counting or all(re.fullmatch("(19|20)[0-9]{2}", front) for front in fronts)):
+            advice = f"give {option('delimiter', _BARE)} for one, or {option('delimiter', ',')} for two"
+            raise source.error(whole[0][0], f"{quoted(whole[0][1])} may be one number or two; {advice}")
+    return _BARE if len(whole) >= 0.9 * counts[","] else ","
+
+
+def _rows_with_values(lines: list[str], delimiter: str) -> int:
+    """How many rows the delimiter cuts into several cells, one of them a number or a date."""
+    count = 0
+    try:
+        for row in _rows(lines, delimiter):
+            count += len(row.cells) > 1 and any(as_amount(cell) or as_date(cell) for cell in row.cells)
+    except _Unreadable:
+        return count or sum(delimiter in line for line in lines if delimiter != " ")
+    return count

@@ -1,0 +1,52 @@
+"""Rows and cells, and how messages point to them."""
+
+import datetime
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from symruin.errors import DataError
+from symruin.numerics.limits import Limit
+
+FILE_SIZE = Limit("bytes in a claims file", 200_000_000)
+ROWS = Limit("rows in a claims file", 2_000_000)
+COLUMNS = Limit("columns in a claims file", 1_000)
+
+Cell = str | float | datetime.date
+"""Trimmed text. A workbook's cells may also be numbers and dates, which need no interpretation."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Source:
+    """A file's rows that are not empty. `delimiter` is None for a workbook or a bare column."""
+
+    name: str
+    rows: list[Row] = field(default_factory=list)
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, line: int, problem: str, column: str = "") -> DataError:
+        return DataError(f"{self.name}, line {line}{column and f', column {column}'}: {problem}")
+
+
+def option(name: str, value: object) -> str:
+    """An option for a message, as Python and as the command line take it.
+
+    >>> option("date_order", "dmy")
+    "date_order='dmy' (--date-order dmy)"
+    """
+    text = str(value)
+    argument = "" if value is True else f" {text}" if text.isalnum() or text == "..." else f' "{text}"'
+    return f"{name}={text if text == '...' else repr(value)} (--{name.replace('_', '-')}{argument})"
+
+
+def quoted(cell: Cell) -> str:
+    text = " ".join(f"{cell:.15g}".split() if isinstance(cell, float) else str(cell).split())
+    return repr(text if len(text) <= 40 else text[:37] + "...")
