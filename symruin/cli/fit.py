@@ -35,6 +35,7 @@ _READING = {
     "sheet": ("SHEET", "a workbook's sheet, by name or by number from 1"),
 }
 _MOST_NOTES = 10
+_TOO_RARE = 0.01
 
 
 def add_parser(subparsers: Any) -> None:
@@ -125,6 +126,10 @@ def _summary(name: str, claims: Claims, fit: PhaseTypeFit, seed: int) -> list[st
     lines.append(f"Fit: phase-type of order {fit.order}, {fit.structure}, seed {seed}")
     state = "converged" if fit.converged else "NOT converged"
     lines.append(f"Log-likelihood {fit.log_likelihood:.2f}, AIC {fit.aic:.2f}, {state}")
+    largest = claims.amounts.max()
+    expected = len(claims) * fit.distribution.sf(largest).evalf(5)
+    if expected < _TOO_RARE:
+        lines.append(f"The fitted tail is too light: it expects {expected:.1e} claims above the largest; raise --order")
     return [_printable(line) for line in lines]
 
 

@@ -39,7 +39,7 @@ def decoded(content: bytes, path: object, encoding: str | None = None) -> str:
 
 def _guessed(content: bytes, path: object) -> str:
     encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content[:200]:
+    if not encodings and content[:200].count(0) > len(content[:200]) / 8:
         encodings = ["utf-16-be" if content[0:200:2].count(0) > content[1:200:2].count(0) else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
@@ -48,6 +48,8 @@ def _guessed(content: bytes, path: object) -> str:
             continue
         if "\0" not in text:
             return text
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise DataError(f"{path} is not text, or is damaged: line {line} holds a zero byte; save it again as UTF-8")
     raise DataError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 

@@ -78,8 +78,8 @@ def fit_phase_type(
         parameters = 3 * int(np.count_nonzero(best.chain[-1])) - 2
     elif isinstance(structure, Law):
         parameters = min(parameters, int(np.count_nonzero(as_chain(structure))) - 1)
-    observations = None if isinstance(target, Law) else float(points.weights.sum())
-    return PhaseTypeFit(law, likelihood, best.converged, order, name, parameters, observations, points)
+    observations, given = (None, target) if isinstance(target, Law) else (float(points.weights.sum()), None)
+    return PhaseTypeFit(law, likelihood, best.converged, order, name, parameters, observations, points, given)
 
 
 def _points(target: object, weights: object, censored: object) -> Points:

@@ -10,11 +10,12 @@ import sympy as sp
 from symruin.data.fitting.points import SPAN, Points, check_scale
 from symruin.distributions.sizes.law import Law, floats
 from symruin.distributions.sizes.mixture import Mixture
-from symruin.errors import ParameterError, PrecisionError, UndefinedQuantityError
+from symruin.errors import LimitError, ParameterError, PrecisionError, UndefinedQuantityError
 from symruin.numerics.balls import ball, working_precision
 
 _REACH = 90.0
 """The rule covers the mean times exp(-_REACH) to exp(_REACH). Each tail beyond that is one point."""
+_MOST_BELOW = 0.02
 _TOLERANCE = 1e-13
 _MOST_PANELS = 20_000
 
@@ -54,7 +55,9 @@ def _rule(law: Law) -> np.ndarray:
         rule = np.hstack([rule, _density_rule(law, mean)])
     low, high = mean * math.exp(-_REACH), mean * math.exp(_REACH)
     if abs(1 - rule[1].sum()) > 1e-10:
-        rule = np.hstack([rule, [[low], [float(law.cdf(low))]]])
+        if (below := float(law.cdf(low))) > _MOST_BELOW:
+            raise LimitError(f"{law} has {below:.0%} of its mass under 1e-39 of its mean, too wide a range to fit")
+        rule = np.hstack([rule, [[low], [below]]])
     missing = 1 - rule[0] @ rule[1] / mean
     if not (abs(1 - rule[1].sum()) < 1e-8 and missing > -1e-8):
         raise PrecisionError(f"the density of {law} could not be integrated; fit a sample of it instead")

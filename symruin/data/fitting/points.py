@@ -14,7 +14,8 @@ SAMPLE = Limit("values in a sample", 10_000_000)
 SPAN = Limit("powers of ten between the smallest and the largest value", 100)
 
 _SMALLEST, _LARGEST = 1e-200, 1e200
-_THIN = 1e-11
+_THIN = {1e-11: 100, 1e-7: 10, 1e-4: 3}
+"""How many times wider the bins are in a tail that has less than this weight."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,10 @@ class Points:
 
 def _gauss_rules(points: Points, width: float) -> np.ndarray:
     x, w = points.values, points.weights
-    bins = np.floor(np.log(x) / width)
-    bins[np.cumsum(w) < _THIN] = -np.inf  # a law's far tails are one bin each
-    bins[np.cumsum(w[::-1])[::-1] < _THIN] = np.inf
-    starts = np.flatnonzero(np.r_[True, bins[1:] != bins[:-1]])
+    beyond = np.minimum(np.cumsum(w), np.cumsum(w[::-1])[::-1])
+    widths = width * np.select([beyond < weight for weight in _THIN], list(_THIN.values()), 1)
+    bins = np.floor(np.log(x) / widths)
+    starts = np.flatnonzero(np.r_[True, (bins[1:] != bins[:-1]) | (widths[1:] != widths[:-1])])
     sizes = np.diff(np.r_[starts, len(x)])
     mass = np.add.reduceat(w, starts)
     share = w / np.repeat(mass, sizes)

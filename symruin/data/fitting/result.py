@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from symruin.data.fitting.exact_chain import as_chain
 from symruin.data.fitting.expectation import log_values
 from symruin.data.fitting.points import Points
+from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.phase_type import PhaseType
 from symruin.errors import ParameterError
 from symruin.quantity.plot import new_axes
@@ -32,6 +34,7 @@ class PhaseTypeFit:
     parameters: int
     observations: float | None
     _points: Points = field(repr=False, compare=False)
+    _law: Law | None = field(repr=False, compare=False)
 
     @property
     def aic(self) -> float | None:
@@ -48,41 +51,25 @@ class PhaseTypeFit:
             raise ParameterError("axes must be a pair of matplotlib axes, one for the density and one for the tail")
         body, tail = axes
         points, chain = self._points, as_chain(self.distribution)
-        x, survival = _survival(points)
-        if self.observations is None:
-            low, high = points.quantiles([1e-4, 1 - _FAR])
-            name, floor = "target", _FAR
+        low, high = points.quantiles([0, 1] if self._law is None else [1e-4, 1 - _FAR])
+        grid = np.geomspace(low / 1.5, high * 1.5, 300)
+        if self._law is not None and not self._law._atoms():
+            floor = _draw_law(
+                self._law, np.union1d(grid[::2], points.quantiles(np.linspace(0.01, 0.99, 60))), body, tail
+            )
         else:
-            low, high = points.values[[0, -1]]
-            name, floor = "data, Kaplan-Meier" if points.censored.any() else "data", survival[survival > 0].min() / 10
-        grid = np.geomspace(low / 1.5, high * 1.5, 400)
+            name = "data, Kaplan-Meier" if points.censored.any() else "data" if self._law is None else "target"
+            floor = _draw_points(points, name, grid[0], body, tail)
         style = {"color": "C3", "label": f"fit: {self.structure}, order {self.order}"}
-
-        margin = 1 if high > 1.1 * low else 1.05
-        bins = int(np.clip(2 * len(points.values) ** (1 / 3) + 5, 8, 60))
-        edges = np.geomspace(low / margin, high * margin, bins + 1)
-        masses = -np.diff(self._tail_at(edges * np.append(1 - 1e-12, np.ones(bins)), x, survival))
-        body.stairs(masses / np.diff(np.log(edges)), edges, fill=True, alpha=0.4, label=name)
         body.plot(grid, grid * np.exp(log_values(chain, grid, False)), **style)
-        body.set(xscale="log", xlabel="$x$", ylabel="$x f(x)$", title=r"Density of $\log X$")
-
-        # Every step of the far tail is drawn, and ever fewer of those before it.
-        kept = np.unique(len(x) - np.geomspace(1, len(x), _MOST_STEPS).round().astype(int))
-        steps = np.r_[grid[0], x[kept], points.values[-1]], np.r_[1, survival[1:][kept], survival[-1]]
-        tail.step(*steps, where="post", label=name)
         tail.plot(grid, np.exp(log_values(chain, grid, True)), **style)
-        tail.set(xscale="log", yscale="log", xlim=grid[[0, -1]], ylim=(floor, 1.5))
-        tail.set(xlabel="$x$", ylabel="$P(X > x)$", title="Tail")
+        body.set(ylabel="$x f(x)$", title=r"Density of $\log X$", ylim=(0, None))
+        tail.set(ylabel="$P(X > x)$", title="Tail", yscale="log", ylim=(floor, 1.5))
         for ax in axes:
+            ax.set(xlabel="$x$", xscale="log", xlim=grid[[0, -1]])
             ax.grid(alpha=0.3)
         tail.legend(loc="lower left")
         return axes
-
-    def _tail_at(self, where: np.ndarray, x: np.ndarray, survival: np.ndarray) -> np.ndarray:
-        """A sample's tail is a step function. A law's points each stand for the mass around them."""
-        if self.observations is None and len(x) > 100:
-            return np.interp(np.log(where), np.log(x), (survival[1:] + survival[:-1]) / 2, 1, 0)
-        return survival[np.searchsorted(x, where, side="right")]
 
     @staticmethod
     def _axes_in(figure: Any) -> Any:
@@ -94,6 +81,29 @@ class PhaseTypeFit:
         likelihood = f"{self.log_likelihood:.{6 if self.aic is None else 2}f}"
         state = "converged" if self.converged else "not converged"
         return f"<{self.structure} fit of order {self.order}: log-likelihood {likelihood}{aic}, {state}>"
+
+
+def _draw_law(law: Law, x: np.ndarray, body: Any, tail: Any) -> float:
+    """Returns the least probability worth showing."""
+    symbol = sp.Symbol("x")
+    body.plot(x, x * law.pdf(symbol).evalf(6, x=x).astype(float), label="target")
+    tail.plot(x, law.sf(symbol).evalf(6, x=x).astype(float), label="target")
+    return _FAR
+
+
+def _draw_points(points: Points, name: str, start: float, body: Any, tail: Any) -> float:
+    """A histogram in log x, and the tail as steps. Returns the least probability worth showing."""
+    x, survival = _survival(points)
+    low, high = points.quantiles([0, 1] if name != "target" else [_FAR, 1 - _FAR])
+    margin = 1 + 1e-12 if high > 1.1 * low else 1.05
+    edges = np.geomspace(low / margin, high * margin, int(np.clip(2 * len(x) ** (1 / 3) + 6, 9, 61)))
+    masses = -np.diff(survival[np.searchsorted(x, edges)])
+    body.stairs(masses / np.diff(np.log(edges)), edges, fill=True, alpha=0.4, label=name)
+    # Every step of the far tail is drawn, and ever fewer of those before it.
+    kept = np.unique(len(x) - np.geomspace(1, len(x), _MOST_STEPS).round().astype(int))
+    steps = np.r_[start, x[kept], points.values[-1]], np.r_[1, survival[1:][kept], survival[-1]]
+    tail.step(*steps, where="post", label=name)
+    return max(survival[survival > 0].min(), _FAR) / 10
 
 
 def _survival(points: Points) -> tuple[np.ndarray, np.ndarray]:

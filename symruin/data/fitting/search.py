@@ -40,9 +40,11 @@ class Search:
     def coxian(self) -> Climb:
         pattern = np.eye(self.order + 1, k=1)
         pattern[:-1, -1] = pattern[-1, 0] = 1
-        chains = [self._opened(in_series(mixture), pattern) for mixture in self._mixtures((self.starts + 1) // 2)]
+        series = [in_series(mixture) for mixture in self._mixtures((self.starts + 1) // 2)]
+        chains = [self._opened(chain, pattern) for chain in series]
         chains += [self._random(pattern) for _ in range(self.starts - len(chains))]
-        return self._race([self._climb(chain) for chain in chains])
+        # The best mixture also runs as it is, so that the result is no worse than it.
+        return self._race([self._climb(chain) for chain in (*chains, series[0])])
 
     def hyperexponential(self) -> Climb:
         mixtures = ([Branch(mean, 1, 1 / self.order) for mean in self._means()] for _ in range(self.starts))

@@ -14,11 +14,15 @@ from symruin.data.reading.names import is_unit
 from symruin.data.reading.source import COLUMNS, ROWS, Cell, Row, Source, option, quoted
 from symruin.errors import DataError
 
-_LOOKED_AT = 500
+_LOOKED_AT = 300
+_HEADER_WITHIN = 12
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _REMARK = re.compile(r"```.*|~~~.*|#+ .*[a-z].*|#")
+_THOUSANDS = re.compile(r"[0-9],(?=[0-9]{3}(?![0-9]))")
 _BLANKS = " \t\n\u00a0\u202f\u3000\u200b\u200e\u200f\ufeff"
 _BARE = "none"
+
+_Line = tuple[int, str]
 
 
 def read_delimited(text: str, name: str, delimiter: str | None, decimal: str | None) -> Source:
@@ -79,35 +83,58 @@ def _check_quotes(lines: list[str], separator: str, start: int) -> None:
 
 
 def _delimiter(source: Source, lines: list[str], decimal: str | None) -> str:
+    """The one that sets off most numbers and dates. Standing in the header counts for it, and a comma counts least."""
     head = list(islice(((i, line.strip(_BLANKS)) for i, line in enumerate(lines, 1) if line.strip()), _LOOKED_AT))
     texts = [lines[i - 1] for i, _ in head]
-    counts = {delimiter: _rows_with_values(texts, delimiter) for delimiter in "\t;|,"}
     whole = [(i, line) for i, line in head if as_amount(line.strip('"'))]
-    best = max(counts, key=lambda delimiter: counts[delimiter] * (1 if delimiter == "," else 2))
-    if counts[best] == 0 or (best != "," and len(whole) > counts[best]):
-        return " " if _rows_with_values(texts, " ") > max(len(whole), len(head) / 3) else _BARE
-    if best != "," or 2 * len(whole) < counts[","]:
-        return best
-    # Lines such as 12,5 are one number or two. The line above them tells, if there is one.
+    counts = {delimiter: _values_by_row(texts, delimiter) for delimiter in "\t;|,"}
+    header = next((line for line in reversed(texts[:_HEADER_WITHIN]) if not re.search("[0-9]", line)), "")
+    best = max(
+        counts, key=lambda mark: sum(counts[mark]) * (1.5 if mark in header else 1) * (1 if mark == "," else 1.2)
+    )
+    cut = len(counts[best])
+    if cut == 0 or (best != "," and len(whole) > cut):
+        return " " if len(_values_by_row(texts, " ")) > max(len(whole), len(head) / 3) else _BARE
+    if best == "," and sum(map(_is_spaced, texts)) >= cut:
+        return " "
+    return best if best != "," or 2 * len(whole) < cut else _comma_or_bare(source, head, whole, cut, decimal)
+
+
+def _comma_or_bare(source: Source, head: list[_Line], whole: list[_Line], cut: int, decimal: str | None) -> str:
+    """Lines such as 12,5 are one number or two. The line above them tells, if there is one."""
     above = [line for i, line in head if i < whole[0][0] and not is_unit(line)]
     names = [name.strip(' "') for name in above[-1].split(",")] if above else []
     if len(names) > 1 and not is_unit(names[-1]):
         return ","
     if all(line.count(",") == 1 for _, line in whole) and not (above or decimal):
         fronts = [line.partition(",")[0] for _, line in whole]
-        counting = all(a.isdigit() and b == str(int(a) + 1) for a, b in pairwise(fronts))
+        counting = all(re.fullmatch("[0-9]+", a) and b == str(int(a) + 1) for a, b in pairwise(fronts))
         if len(whole) > 2 and (counting or all(re.fullmatch("(19|20)[0-9]{2}", front) for front in fronts)):
             advice = f"give {option('delimiter', _BARE)} for one, or {option('delimiter', ',')} for two"
             raise source.error(whole[0][0], f"{quoted(whole[0][1])} may be one number or two; {advice}")
-    return _BARE if len(whole) >= 0.9 * counts[","] else ","
+    return _BARE if len(whole) >= 0.9 * cut else ","
 
 
-def _rows_with_values(lines: list[str], delimiter: str) -> int:
-    """How many rows the delimiter cuts into several cells, one of them a number or a date."""
-    count = 0
+def _is_spaced(line: str) -> bool:
+    """A date set off by spaces, and commas only inside amounts."""
+    words = line.split()
+    with_commas = (word for word in words if "," in word)
+    return (
+        all(as_amount(word) and word == word.strip(",") for word in with_commas)
+        and "," in line
+        and any(map(as_date, words))
+    )
+
+
+def _values_by_row(lines: list[str], delimiter: str) -> list[int]:
+    """How many numbers and dates each row has, if it has some and the delimiter cuts it. Thousands count once."""
+    counts = []
     try:
         for row in _rows(lines, delimiter):
-            count += len(row.cells) > 1 and any(as_amount(cell) or as_date(cell) for cell in row.cells)
+            if len(row.cells) > 1:
+                values = sum(bool(as_amount(cell) or as_date(cell)) for cell in row.cells[: COLUMNS.most])
+                groups = len(_THOUSANDS.findall(lines[row.line - 1])) if delimiter == "," else 0
+                counts.append(values and max(1, values - groups))
     except _Unreadable:
-        return count or sum(delimiter in line for line in lines if delimiter != " ")
-    return count
+        counts = counts if any(counts) else [delimiter in line for line in lines if delimiter != " "]
+    return [count for count in counts if count]

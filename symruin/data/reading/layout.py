@@ -45,8 +45,7 @@ class Layout:
         ranks = {i: names.money_rank(self.header.at(i)) for i in self._all if i != taken}
         found = [i for i, rank in ranks.items() if rank >= 0 and self._share(i, "number") > (0 if rank == 2 else 0.49)]
         found += [i for i, rank in ranks.items() if rank == 2 and i not in found and not self._is_prose(i)]
-        found = [i for i in found if ranks[i] == max(ranks[j] for j in found)]
-        found = [i for i in found if ranks[i] == 2 or not self._is_counting(i)] or found
+        found = [i for i in found if ranks[i] == 2] or [i for i in found if not self._is_counting(i)] or found
         if len(found) == 1:
             return found[0]
         problem = "several columns may hold the amounts" if found else "no column seems to hold amounts"
@@ -139,6 +138,8 @@ def _header(rows: list[Row], wanted: list[str]) -> tuple[Row, int]:
     def is_names(i: int) -> bool:
         cells = [rows[i].at(column) for column in usual]
         if shapes[i] & usual or any(names.is_missing(cell) and cell != "#" for cell in cells) or not any(cells):
+            return False
+        if max(usual) > 0 and not any(rows[i].cells[1:]):
             return False
         return score(rows[i]) > 0 or not any(re.search(r"^\d|\s\d", str(cell)) for cell in cells)
 

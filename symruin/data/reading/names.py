@@ -12,15 +12,15 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 
 _MONEY = _any_of(
-    r"\w*amounts? amt loss(es)? paid payments? payouts? incurred reserves? outstanding costs? severity sizes? totals? "
-    r"gross net indemnity \w*betrag schadenh\w+ \w*aufwand zahlung montant cout importe monto importo \w*bedrag "
+    r"\w*amounts? amt loss(es)? paid payments? payouts? incurred reserves? outstanding costs? severity claim.?sizes? "
+    r"totals? gross net indemnity \w*betrag schadenh\w+ \w*aufwand zahlung montant cout importe monto importo \w*bedrag "
     r"\w*bel\w?[bp]p? kwota"
 )
-_MAYBE_MONEY = _any_of(rf"claims? values? valor damages? sum schaden sinistres? siniestros? skade {CURRENCY}")
+_MAYBE_MONEY = _any_of(rf"claims? sizes? values? valor damages? sum schaden sinistres? siniestros? skade {CURRENCY}")
 _NOT_MONEY = _any_of(
     r"\w*id(?<!paid) no nr nbr num \w*number \w*nummer numero ref reference code index row rownames unnamed count "
-    r"year yr \w*jahr annee month quarter week day age zip postcode policy premium deductible limit insured exposure "
-    r"ratio type status"
+    r"year yr \w*jahr annee month quarter week day age zip postcode policy premium deductible limit exposure "
+    r"ratio type status (sum|amount|value).insured insured.(sum|amount|value)"
 )
 _DATE = _any_of(r"\w*dates?(?<!to.date) \w*datum dato data fecha datetime timestamp dol occurred")
 _TOTAL = re.compile(r"(?:grand |sub ?)?totals?|total general|totale|totaal|sum|summe|somme|gesamt(?:summe)?|i alt")
