@@ -135,6 +135,13 @@ def test_censoring(structure):
         assert float(three.distribution.sf(2)) == close(censored.mean(), 0.1)
 
 
+def test_a_mean_that_censoring_leaves_open_is_said_to_be_so():
+    values = np.append(SAMPLE, [1000] * 20)
+    with pytest.warns(UserWarning, match="does not determine it"):
+        fit = sr.fit_phase_type(values, 3, censored=values == 1000, starts=2)
+    assert float(fit.distribution.sf(1000)) == close(20 / 170, 1e-3)
+
+
 def test_weights_count_as_repeats():
     counts = np.arange(150) % 4
     weighted = sr.fit_phase_type(SAMPLE, 2, weights=counts)
@@ -167,7 +174,10 @@ def test_a_constant_gives_the_erlang_law(target):
 @pytest.mark.parametrize(("order", "structure", "bound"), [(3, "general", -2.878781), (6, "coxian", -2.865)])
 def test_lin_and_lius_inverse_gaussian_example(order, structure, bound):
     """Their fit of order 3 has -2.878781. No law can pass minus the entropy."""
-    fit, truth = sr.fit_phase_type(sr.InverseGaussian(8, 15), order, structure=structure), stats.invgauss(8 / 15, 0, 15)
+    fit, truth = (
+        sr.fit_phase_type(sr.InverseGaussian(8, 15), order, structure=structure, starts=4),
+        stats.invgauss(8 / 15, 0, 15),
+    )
     x = np.geomspace(0.05, 600, 500)
     assert fit.log_likelihood == close(integrate.trapezoid(x * truth.pdf(x) * logs_by_scipy(fit, x), np.log(x)), 1e-9)
     assert bound < fit.log_likelihood < -truth.entropy()

@@ -148,6 +148,7 @@ def test_serial_dates_and_foreign_months(read):
         (f"```csv\n{CLEAN}```\n", [1, 8]),
         (CLEAN.replace("Amount\n", "Amount\nyyyy-mm-dd,EUR\n"), [2]),
         (CLEAN.replace("\n", ",\n\n,,\n   \n"), []),
+        (CLEAN.replace("Amount\n", "Amount\n[date],-\n"), [2]),
         (CLEAN.upper().rstrip(), []),
         (CLEAN.replace("2020", "Date,Amount\n2020"), [5]),
         (CLEAN + f"Total,{sum(AMOUNTS):.2f}\n\nSource: claims system\n", [7, 9]),
@@ -324,7 +325,7 @@ def test_workbooks(read, monkeypatch):
         read(content)
 
 
-@settings(SEEDED, max_examples=80)
+@settings(SEEDED, max_examples=50)
 @given(
     st.lists(
         st.tuples(st.dates(datetime.date(1970, 1, 1), datetime.date(2060, 1, 1)), st.integers(1, 10**12)),

@@ -62,6 +62,8 @@ class Climb:
         for share in (1e-3, 1e-5, 1e-8, 1e-14):
             chain = np.where(jumps < share * flows, 0, self.chain)
             chain[-1] /= chain[-1].sum()
+            if not _absorbs(chain):
+                continue
             lean = Climb(chain, self.points, self._tick, self.ties)
             lean.em(3)
             if lean.steps > 3 and lean.value > self.value - tolerance:
@@ -121,3 +123,12 @@ class Climb:
         chain = np.zeros_like(self.chain)
         chain[self._free] = parameters[self._slots]
         return chain
+
+
+def _absorbs(chain: np.ndarray) -> bool:
+    """Whether every phase has a way out. Censored claims alone do not ask for one."""
+    jumps = chain[:-1] > 0
+    leaves = jumps[:, -1]
+    for _ in jumps:
+        leaves = leaves | jumps[:, :-1] @ leaves
+    return bool(leaves.all())

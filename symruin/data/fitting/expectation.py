@@ -1,4 +1,4 @@
-"""The likelihood of a phase-type law, and the E-step of Asmussen, Nerman and Olsson (1996) and Olsson (1996).
+"""The likelihood of a phase-type law, and the E-step of Asmussen, Nerman and Olsson (1996), with censoring.
 
 A chain of order p is a matrix of p + 1 rows with a zero diagonal. Entry (i, j) is the rate from phase i to phase j, the
 last column holds the exit rates, and the last row the initial probabilities.

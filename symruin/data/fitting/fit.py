@@ -1,6 +1,7 @@
 """`fit_phase_type`: from the caller's arguments to the search, and from its chain to an exact law."""
 
 import math
+import warnings
 
 import numpy as np
 
@@ -30,6 +31,7 @@ STRUCTURES = {
 }
 
 _SYNONYMS = {"erlang": "erlang-mixture", "hypererlang": "erlang-mixture", "mixederlang": "erlang-mixture"}
+_EXTRAPOLATED = 10
 _TOLERANCE = 1e-8
 """The gain in log-likelihood per observation under which a round of the search counts as rest."""
 
@@ -73,6 +75,9 @@ def fit_phase_type(
     likelihood = float(points.weights @ logs)
     if not math.isfinite(likelihood):
         raise PrecisionError("the fitted density is out of the range of float64 at some values; try a lower order")
+    if points.censored.any() and float(law.mean()) > _EXTRAPOLATED * points.values[-1]:
+        message = f"the fitted mean, {float(law.mean()):.3g}, lies far beyond every value, so the censored sample"
+        warnings.warn(f"{message} does not determine it; try a lower order or another structure", stacklevel=2)
     parameters = 2 * order - 1  # the numerator and denominator of the transform; a full generator has no more freedom
     if name == "erlang-mixture":
         parameters = 3 * int(np.count_nonzero(best.chain[-1])) - 2

@@ -14,6 +14,8 @@ SAMPLE = Limit("values in a sample", 10_000_000)
 SPAN = Limit("powers of ten between the smallest and the largest value", 100)
 
 _SMALLEST, _LARGEST = 1e-200, 1e200
+_NEGLIGIBLE = 1e-15
+"""A right tail with less weight than this matters only through its mean."""
 _THIN = {1e-11: 100, 1e-7: 10, 1e-4: 3}
 """How many times wider the bins are in a tail that has less than this weight."""
 
@@ -57,7 +59,10 @@ class Points:
 
 def _gauss_rules(points: Points, width: float) -> np.ndarray:
     x, w = points.values, points.weights
-    beyond = np.minimum(np.cumsum(w), np.cumsum(w[::-1])[::-1])
+    above = np.cumsum(w[::-1])[::-1]
+    if (far := above < _NEGLIGIBLE).any():
+        x = np.where(far, w[far] @ x[far] / w[far].sum(), x)
+    beyond = np.minimum(np.cumsum(w), above)
     widths = width * np.select([beyond < weight for weight in _THIN], list(_THIN.values()), 1)
     bins = np.floor(np.log(x) / widths)
     starts = np.flatnonzero(np.r_[True, (bins[1:] != bins[:-1]) | (widths[1:] != widths[:-1])])

@@ -178,7 +178,8 @@ def _is_title(row: Row, usual: frozenset[int], below: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    return all(cell == "" or (names.is_unit(cell) and not as_amount(cell)) for cell in row.cells)
+    cells = [cell for cell in row.cells if cell not in ("", "-")]
+    return bool(cells) and all(names.is_unit(cell) and not as_amount(cell) for cell in cells)
 
 
 def _end(source: Source, start: int) -> int:

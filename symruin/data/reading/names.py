@@ -13,8 +13,8 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 _MONEY = _any_of(
     r"\w*amounts? amt loss(es)? paid payments? payouts? incurred reserves? outstanding costs? severity claim.?sizes? "
-    r"totals? gross net indemnity \w*betrag schadenh\w+ \w*aufwand zahlung montant cout importe monto importo \w*bedrag "
-    r"\w*bel\w?[bp]p? kwota"
+    r"totals? gross net indemnity \w*betrag schadenh\w+ \w*aufwand zahlung montant cout importe monto importo "
+    r"\w*bedrag \w*bel\w?[bp]p? kwota"
 )
 _MAYBE_MONEY = _any_of(rf"claims? sizes? values? valor damages? sum schaden sinistres? siniestros? skade {CURRENCY}")
 _NOT_MONEY = _any_of(
