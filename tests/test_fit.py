@@ -122,6 +122,7 @@ def test_the_maximum_is_that_of_a_general_optimiser(censoring):
     assert np.sort(-matrices(fit)[1].diagonal()) == close(np.sort(np.exp(best.x[1:])), 1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:the fitted mean")  # nothing is seen past the limit, so a branch may lie anywhere
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_censoring(structure):
     values, censored = np.minimum(SAMPLE, 2), SAMPLE > 2
