@@ -3,7 +3,17 @@
 Every digit that it prints is right, or it says that it cannot.
 """
 
+from symruin.distributions.counts.binomial import Binomial
+from symruin.distributions.counts.compound import Compound
+from symruin.distributions.counts.discretized import discretize
 from symruin.distributions.counts.extended_negative_binomial import ExtendedNegativeBinomial
+from symruin.distributions.counts.logarithmic import Logarithmic
+from symruin.distributions.counts.negative_binomial import NegativeBinomial
+from symruin.distributions.counts.panjer import Panjer
+from symruin.distributions.counts.poisson import Poisson
+from symruin.distributions.counts.rational_ratio import RationalRatio
+from symruin.distributions.counts.zero_modified import ZeroModified
+from symruin.distributions.dependent_claims import JointClaims, MarkovClaims
 from symruin.distributions.sizes.discrete import Deterministic, Discrete
 from symruin.distributions.sizes.gamma import Erlang, Exponential, Gamma
 from symruin.distributions.sizes.inverse_gaussian import InverseGaussian
@@ -22,6 +32,7 @@ from symruin.errors import (
     UndefinedQuantityError,
     UnsupportedModelError,
 )
+from symruin.models.lappo import Lappo
 from symruin.models.renewal import CramerLundberg, SparreAndersen
 from symruin.quantity.inverse_laplace import inverse_laplace
 from symruin.quantity.quantity import Quantity
@@ -29,6 +40,8 @@ from symruin.quantity.quantity import Quantity
 __version__ = "0.1.0"
 
 __all__ = [
+    "Binomial",
+    "Compound",
     "CramerLundberg",
     "DataError",
     "Deterministic",
@@ -40,19 +53,29 @@ __all__ = [
     "HyperExponential",
     "HypoExponential",
     "InverseGaussian",
+    "JointClaims",
+    "Lappo",
     "LimitError",
     "LogNormal",
+    "Logarithmic",
+    "MarkovClaims",
     "Mixture",
+    "NegativeBinomial",
     "NoClosedFormError",
+    "Panjer",
     "ParameterError",
     "Pareto",
     "PhaseType",
+    "Poisson",
     "PrecisionError",
     "Quantity",
+    "RationalRatio",
     "SparreAndersen",
     "SymruinError",
     "UndefinedQuantityError",
     "UnsupportedModelError",
     "Weibull",
+    "ZeroModified",
+    "discretize",
     "inverse_laplace",
 ]

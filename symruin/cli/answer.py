@@ -73,7 +73,7 @@ def _arguments(options: argparse.Namespace, question: Callable[..., Any]) -> tup
                 arguments[name] = values[0]
             else:
                 raise ParameterError(f"{flag(name)} takes numbers, or else a single expression, not {shown(text)}")
-        elif parameters[name].default is inspect.Parameter.empty:
+        elif parameters[name].default is inspect.Parameter.empty or (name == "t" and getattr(options, "until", None)):
             arguments[name] = sp.Symbol(name, **_ASSUMED.get(name, {}))
     return arguments, axes
 

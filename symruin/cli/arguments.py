@@ -20,6 +20,8 @@ _MODEL_HELP = {
     "loading": "the relative safety loading, instead of --premium",
     "first_wait": '"stationary", or the law of the first wait',
     "volatility": "the sigma of a Brownian perturbation",
+    "rates": 'for Lappo: one rate, a list, or an expression in the claim number i, such as "1 + i/10"',
+    "income": 'for Lappo: the capital and premiums by time t, such as "2 + t^2"',
 }
 _VALUES = (
     "Each takes a list (0,10,20), a range that includes its end (20:100:20) or a symbol. One left out stays a symbol."

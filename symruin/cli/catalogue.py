@@ -5,7 +5,17 @@ import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from symruin.distributions.counts.binomial import Binomial
+from symruin.distributions.counts.compound import Compound
+from symruin.distributions.counts.discretized import discretize
 from symruin.distributions.counts.extended_negative_binomial import ExtendedNegativeBinomial
+from symruin.distributions.counts.logarithmic import Logarithmic
+from symruin.distributions.counts.negative_binomial import NegativeBinomial
+from symruin.distributions.counts.panjer import Panjer
+from symruin.distributions.counts.poisson import Poisson
+from symruin.distributions.counts.rational_ratio import RationalRatio
+from symruin.distributions.counts.zero_modified import ZeroModified
+from symruin.distributions.dependent_claims import MarkovClaims
 from symruin.distributions.sizes.discrete import Deterministic, Discrete
 from symruin.distributions.sizes.gamma import Erlang, Exponential, Gamma
 from symruin.distributions.sizes.inverse_gaussian import InverseGaussian
@@ -15,14 +25,17 @@ from symruin.distributions.sizes.pareto import Pareto
 from symruin.distributions.sizes.phase_type import HypoExponential, PhaseType
 from symruin.distributions.sizes.weibull import Weibull
 from symruin.errors import ParameterError
+from symruin.models.lappo import Lappo
 from symruin.models.renewal import CramerLundberg, SparreAndersen
 from symruin.numerics.exact import shown
 
-LAWS: tuple[type, ...] = (
+LAWS: tuple[Any, ...] = (
     *(Exponential, Erlang, Gamma, HyperExponential, HypoExponential, PhaseType, Pareto, InverseGaussian),
-    *(LogNormal, Weibull, Deterministic, Discrete, Mixture, ExtendedNegativeBinomial),
+    *(LogNormal, Weibull, Deterministic, Discrete, Mixture),
+    *(Poisson, Binomial, NegativeBinomial, Logarithmic, ExtendedNegativeBinomial, ZeroModified, Panjer),
+    *(RationalRatio, Compound, MarkovClaims, discretize),
 )
-MODELS: tuple[type, ...] = (CramerLundberg, SparreAndersen)
+MODELS: tuple[type, ...] = (CramerLundberg, SparreAndersen, Lappo)
 
 
 def named(name: str, kinds: Sequence[type], what: str) -> type:

@@ -8,10 +8,12 @@ from typing import Any
 
 import sympy as sp
 
-from symruin.cli import catalogue
 from symruin.cli.expression import parse
 from symruin.cli.model_file import KEYS, load_model
+from symruin.distributions.counts.law import CountLaw
+from symruin.distributions.sizes.law import Law
 from symruin.errors import ParameterError, UnsupportedModelError
+from symruin.models.lappo import Lappo
 from symruin.numerics.exact import shown
 from symruin.quantity.inverse_laplace import inverse_laplace
 
@@ -36,6 +38,7 @@ _STATISTICS = (
 ARGUMENTS = {
     "u": "initial surplus",
     "t": "time",
+    "until": "for a Lappo model and a symbolic t, the end of the closed form's range",
     "delta": "force of discount",
     "order": "order of the moment",
     "k": "count",
@@ -102,7 +105,7 @@ def _claims_until_ruin(options: argparse.Namespace) -> Callable[..., Any]:
 
 def _law(options: argparse.Namespace) -> Callable[..., Any]:
     law = parse(options.law)
-    if not isinstance(law, catalogue.LAWS):
+    if not isinstance(law, Law | CountLaw):
         raise ParameterError(f'expected a law such as "Gamma(2, 1)", not {shown(options.law)}')
     return _statistic(lambda: law, law, options.show)
 
@@ -124,20 +127,21 @@ COMMANDS = [
     _of_model(
         "ruin-probability",
         "the probability of ruin by time t (default: ever)",
-        ("u", "t"),
+        ("u", "t", "until"),
         f"{_ERLANG} -u 0,10,20 -t 20:100:20 --digits 30",
         '--claims "Exponential(beta)" --rate lambda --premium c',
     ),
     _of_model(
         "survival-probability",
         "the probability of no ruin by time t (default: ever)",
-        ("u", "t"),
+        ("u", "t", "until"),
         '--claims "Exponential(1)" --rate 1 --loading -0.2 -u 5 -t 100,10000',
+        '--claims "Discrete({1: 0.5, 2: 0.5})" --rates "1 + i/10" --income "2 + t^2" -t 1:3',
     ),
     _of_model(
         "ruin-time-density",
         "the defective density of the time of ruin",
-        ("u", "t"),
+        ("u", "t", "until"),
         f"{_SYMBOLIC} --format latex",
         f"{_SYMBOLIC} --set beta=1 --set lambda=2 --set c=1.1,1.2 -u 10 -t 20 --format csv",
     ),
@@ -156,11 +160,24 @@ COMMANDS = [
     Command(
         "law",
         "a property of a law of sizes or counts",
-        ('"Pareto(1.5, 0.5)" --show sf -x 10,1000', '"Gamma(a, b)" --show laplace-transform'),
+        (
+            '"Pareto(1.5, 0.5)" --show sf -x 10,1000',
+            '"Gamma(a, b)" --show laplace-transform',
+            '"Compound(Poisson(1000), Discrete({1: 0.5, 2: 0.5}))" --show quantile -p 0.995',
+        ),
         _LAW_ARGUMENTS,
         _law,
         takes_model=False,
         extra={"law": {"help": 'a law, such as "Gamma(2, 1)"'}, **_SHOW},
+    ),
+    Command(
+        "lappo-coefficient",
+        "the coefficient c_k(j) of Lappo's formula, in symbolic rates and times",
+        ("4 3 --format latex",),
+        (),
+        lambda options: lambda: Lappo.coefficient(options.K, options.J),
+        takes_model=False,
+        extra={"K": {"help": "the number of claims"}, "J": {"help": "an index below K"}},
     ),
     Command(
         "inverse-laplace",

@@ -91,6 +91,8 @@ def _inferred(given: Mapping[str, Any]) -> type:
     if {"rate", "waits"} <= set(given):
         raise ParameterError("give either rate (Poisson arrivals) or waits (renewal arrivals), not both")
     if not fitting:
+        if {"rates", "income"} & set(given):
+            raise ParameterError("a Lappo model needs all of --claims, --rates and --income")
         missing = "--waits or --rate" if "claims" in given else "--claims with --waits or --rate, or --model FILE"
         raise ParameterError(f"the model is incomplete: give {missing}")
     return max(fitting, key=lambda kind: len(catalogue.required(kind)))

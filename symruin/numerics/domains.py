@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
+from flint import fmpq
 
 from symruin.errors import ParameterError
+from symruin.numerics.balls import from_rational, rational
 from symruin.numerics.exact import entries, exact, shown
 
 MENDABLE = sp.Rational(1, 10**6)
@@ -34,6 +36,8 @@ class Domain:
         return tuple(self(x, f"entry {i} of {name}") for i, x in enumerate(entries(values, name), 1))
 
     def _excludes(self, x: sp.Expr) -> bool:
+        if x.is_Rational and x.p > 0 and self.lower is ZERO and self.upper is sp.oo:  # long tables pass here
+            return self.integer and x.q != 1
         if x in (self.lower, self.upper):
             return self.ends[0] == "(" if x == self.lower else self.ends[1] == ")"
         if x.is_Rational:
@@ -64,7 +68,7 @@ POSITIVE_INTEGER = Domain("a positive integer", ONE, ends="[)", integer=True)
 def probabilities(values: object, name: str) -> tuple[sp.Expr, ...]:
     """Weights that sum to 1. A sum that misses by under 1e-6 is mended, with a warning unless floats explain it."""
     weights = NONNEGATIVE.vector(values, name)
-    total = sp.Add(*weights)
+    total = exact_sum(weights)
     if total.free_symbols:
         total = sp.cancel(total)
     if total == 1 or total.free_symbols:
@@ -73,6 +77,12 @@ def probabilities(values: object, name: str) -> tuple[sp.Expr, ...]:
         raise ParameterError(f"{name} must sum to 1, not {shown(total)}")
     warn_of_mending(abs(total - 1), f"{name} sum to {shown(total)}; they were rescaled to sum to 1")
     return tuple(weight / total for weight in weights)
+
+
+def exact_sum(terms: Sequence[sp.Expr]) -> sp.Expr:
+    """The sum, at FLINT's speed for the terms that are rational."""
+    fractions = sum((rational(x) for x in terms if x.is_Rational), fmpq(0))
+    return sp.Add(from_rational(fractions), *(x for x in terms if not x.is_Rational))
 
 
 def warn_of_mending(miss: sp.Expr, message: str) -> None:

@@ -26,6 +26,8 @@ def exact(value: object, name: str) -> sp.Expr:
     >>> exact(1.1, "premium"), exact("1080/131", "premium")
     (11/10, 1080/131)
     """
+    if type(value) is int:
+        return sp.Integer(value)
     if isinstance(value, sp.Expr) and not value.is_Matrix:
         return _without_floats(value, name)
     if isinstance(value, bool | np.bool_):
@@ -33,7 +35,7 @@ def exact(value: object, name: str) -> sp.Expr:
     if isinstance(value, Integral):
         return sp.Integer(int(value))
     if isinstance(value, Fraction):
-        return sp.Rational(value.numerator, value.denominator)
+        return sp.Rational.from_coprime_ints(int(value.numerator), int(value.denominator))
     if isinstance(value, float | np.floating | Decimal):
         return _from_decimal(Decimal(str(value)), name)
     if isinstance(value, str):

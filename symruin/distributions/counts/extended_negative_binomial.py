@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symruin.distributions.counts.law import CountLaw
+from symruin.distributions.counts.panjer_class import PanjerClass
 from symruin.numerics.domains import ONE, ZERO, Domain
 from symruin.numerics.symbolic import hold
 
@@ -10,7 +10,7 @@ _THETA = Domain("above 0 and at most 1", ZERO, ONE, "(]")
 _ALPHA = Domain("strictly between -1 and 0", -ONE, ZERO)
 
 
-class ExtendedNegativeBinomial(CountLaw):
+class ExtendedNegativeBinomial(PanjerClass):
     """P(N = k) is proportional to binomial(alpha + k - 1, k) theta^k, for k = 1, 2, ...
 
     With alpha = -1/2 it is the law of the number of claims until ruin, given ruin, from u = 0 in the classical model
@@ -26,6 +26,10 @@ class ExtendedNegativeBinomial(CountLaw):
 
     def __init__(self, theta: object, alpha: object) -> None:
         self._define(theta=_THETA(theta, "theta"), alpha=_ALPHA(alpha, "alpha"))
+
+    @property
+    def _recursion(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        return self.theta, (self.alpha - 1) * self.theta, ONE
 
     def _series(self, z: sp.Expr) -> sp.Expr:
         """The generating function before it is normalised."""

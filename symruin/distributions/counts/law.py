@@ -6,18 +6,30 @@ from functools import cached_property, partial
 import sympy as sp
 from flint import arb, fmpq
 
-from symruin.errors import ParameterError
-from symruin.numerics.balls import Number, from_rational, is_infinite, precision
+from symruin.errors import ParameterError, UndefinedQuantityError
+from symruin.numerics.balls import Number, ball, from_rational, is_infinite, precision
 from symruin.numerics.compiler import number, sign_of
 from symruin.numerics.domains import EXTENDED_REAL, INTEGER, PROBABILITY, Domain
 from symruin.numerics.exact import shown
 from symruin.numerics.functions import compare
+from symruin.numerics.power_series import Series
 from symruin.numerics.precision import Undecided, refine
+from symruin.numerics.random_sums import compose_law
 from symruin.numerics.symbolic import release
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.quantity import Quantity, ask
 from symruin.quantity.request import solver_of
-from symruin.quantity.route import ANSWER, Question, Route, Solver, Step, by_formula, known_value, pointwise
+from symruin.quantity.route import (
+    ANSWER,
+    Question,
+    Route,
+    Solver,
+    Step,
+    by_formula,
+    first_formula,
+    known_value,
+    pointwise,
+)
 
 UNIT_INTERVAL = Domain("between -1 and 1", sp.S.NegativeOne, sp.S.One, "[]")
 _TIE_BITS = 600
@@ -39,30 +51,33 @@ class CountLaw(Parametric):
     _highest: sp.Expr = sp.oo
     _event = "<>"
     """How an event is written inside P(...)."""
+    _letter = "N"
+    _span: sp.Expr = sp.S.One
+    """The law lives on the multiples of this."""
 
     def pmf(self, k: object) -> Quantity:
         """P(N = k)."""
-        return ask(question("pmf", self._probability("N = <k>"), k=INTEGER), self, k)
+        return ask(question("pmf", self._probability(f"{self._letter} = <k>"), k=INTEGER), self, k)
 
     def cdf(self, k: object) -> Quantity:
         """P(N <= k)."""
-        return ask(question("cdf", self._probability(r"N \leq <k>"), k=EXTENDED_REAL), self, k)
+        return ask(question("cdf", self._probability(rf"{self._letter} \leq <k>"), k=EXTENDED_REAL), self, k)
 
     def sf(self, k: object) -> Quantity:
         """P(N > k), with its digits however small it is."""
-        return ask(question("sf", self._probability("N > <k>"), k=EXTENDED_REAL), self, k)
+        return ask(question("sf", self._probability(f"{self._letter} > <k>"), k=EXTENDED_REAL), self, k)
 
     def pgf(self, z: object) -> Quantity:
         """E[z^N], for z between -1 and 1."""
-        return ask(question("pgf", self._expectation("<z>^{N}"), z=UNIT_INTERVAL), self, z)
+        return ask(question("pgf", self._expectation(f"<z>^{{{self._letter}}}"), z=UNIT_INTERVAL), self, z)
 
     def mean(self) -> Quantity:
         """E[N]; `oo` if it is infinite."""
-        return ask(question("mean", self._expectation("N")), self)
+        return ask(question("mean", self._expectation(self._letter)), self)
 
     def variance(self) -> Quantity:
         """The variance; `oo` if it is infinite."""
-        return ask(question("variance", rf"\mathrm{{Var}}[{self._event.replace('<>', 'N')}]"), self)
+        return ask(question("variance", rf"\mathrm{{Var}}[{self._event.replace('<>', self._letter)}]"), self)
 
     def quantile(self, p: object) -> Quantity:
         """The least k in the law's range with P(N <= k) >= p."""
@@ -96,9 +111,8 @@ class CountLaw(Parametric):
         if name == "quantile":
             rule = [(ANSWER, sp.Function("inverse")(sp.Symbol("F"), *arguments))]
             step = Step("The distribution function F is searched by bisection.", rule)
-            return [
-                Route("bisection", lambda: [step], partial(self._exact_quantile, *arguments), pointwise(self._quantile))
-            ]
+            formula, solver = partial(self._exact_quantile, *arguments), pointwise(self._quantile)
+            return [Route("bisection", lambda: [step], formula, solver, self._certified)]
         if name in ("cdf", "sf") and arguments[0].is_infinite:
             if (arguments[0] > 0) != (name == "cdf"):
                 return [known_value(0, "This is the limit at infinity.")]
@@ -114,6 +128,8 @@ class CountLaw(Parametric):
     def _formula(self, name: str, *arguments: sp.Expr) -> sp.Expr | None:
         """The formula `name`, with what holds outside the law's range."""
         formula: Callable[..., sp.Expr | None] = getattr(self, f"_{name}")
+        if name == "ratio" and self._highest != sp.oo:
+            return self._bounded_ratio(*arguments)
         if name not in ("pmf", "cdf", "sf"):
             return formula(*arguments)
         (k,) = arguments
@@ -131,6 +147,16 @@ class CountLaw(Parametric):
             return None
         return sp.Piecewise(*values, (outside, True))
 
+    def _ratio(self, k: sp.Expr) -> sp.Expr | None:
+        raise NotImplementedError
+
+    def _bounded_ratio(self, k: sp.Expr) -> sp.Expr | None:
+        """Beyond the law's range the ratio is 0/0, and no case applies."""
+        within = sp.And(k > self._lowest, k <= self._highest + 1)
+        if within == sp.false:
+            raise UndefinedQuantityError(f"{self} has no mass at {k - 1}, so the ratio at {k} does not exist")
+        return sp.Piecewise((self._ratio(k), within))
+
     def _total(self) -> sp.Expr | None:
         return sp.S.One
 
@@ -145,22 +171,68 @@ class CountLaw(Parametric):
     def _solvers(self) -> dict[str, tuple[Solver, bool]]:
         return {}
 
+    def _value(self, name: str, *arguments: sp.Expr) -> Number:
+        """One answer as a ball, for a law without symbols."""
+        return solver_of(self._routes(name, *arguments)[0], arguments)[0]([arguments])[0]
+
+    def _expression(self, name: str, *arguments: sp.Expr) -> sp.Expr | None:
+        return first_formula(self._routes(name, *arguments))
+
+    def _masses(self, length: int) -> Series:
+        """P(N = k) for k below `length`."""
+        return [ball(x) for x in self._solver("pmf")[0]([(sp.Integer(k),) for k in range(length)])]
+
+    def _lattice_masses(self, length: int) -> Series:
+        """The probabilities of the first multiples of the span."""
+        return self._masses(length)
+
+    @cached_property
+    def _proper(self) -> bool:
+        """Whether the total mass is 1 by construction."""
+        total = self._total_routes()[0]
+        return total.solver is None and first_formula([total]) == 1
+
+    @property
+    def _certified(self) -> bool:
+        """Whether the balls of `_masses` and `_compounded` are proved."""
+        return not self._free_symbols and self._solver("pmf")[1] and self._solver("cdf")[1]
+
+    def _compounded(self, sizes: Series, length: int) -> Series:
+        """The pgf at a power series with positive coefficients: the law of a sum of N sizes."""
+        most = None if self._highest is sp.oo else int(self._highest * self._span)
+        return compose_law(self._masses, lambda: self._value("cdf", sp.oo), most, sizes, length)
+
+    def _compounding_step(self) -> Step:
+        return Step(
+            "The count's probabilities are composed, as a power series, with the generating function of the sizes. "
+            "Sizes of 0 are first thinned out of the count, with a bound on the terms left out."
+        )
+
     def _exact_quantile(self, p: sp.Expr) -> sp.Expr | None:
         if self._free_symbols or p.free_symbols:
             return None
-        (value,) = refine(lambda _: [self._quantile(p)], 1, 53, certified=False)
-        return sp.oo if is_infinite(value) else from_rational(value.fmpq())
+        (value,) = refine(lambda _: [self._quantile_index(p)], 1, 53, certified=self._certified)
+        if is_infinite(value):
+            return sp.oo
+        return from_rational(value.fmpq()) * self._span if value.is_exact() else None
 
     def _quantile(self, p: sp.Expr) -> Number:
+        index = self._quantile_index(p)
+        return index if is_infinite(index) else index * number(self._span)
+
+    def _quantile_index(self, p: sp.Expr) -> Number:
         if not self._reaches(p):
             return arb.pos_inf() if self._highest is sp.oo else number(self._highest)
         low, high = int(self._lowest) - 1, int(self._lowest)
-        while not self._covers(high, p):
-            low, high = high, min(2 * high + 16, self._highest)
+        while high != self._highest and not self._covers(high, p):
+            low, high = high, int(min(self._next_guess(high), self._highest))
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (low, middle) if self._covers(middle, p) else (middle, high)
         return fmpq(int(high))
+
+    def _next_guess(self, k: int) -> int:
+        return 2 * k + 16
 
     def _reaches(self, p: sp.Expr) -> bool:
         """Whether p is below the law's total mass."""
@@ -169,17 +241,31 @@ class CountLaw(Parametric):
     def _covers(self, k: int, p: sp.Expr) -> bool:
         """Whether P(N <= k) >= p. A tie, which balls cannot decide, is decided exactly."""
         try:
-            return p == 0 or compare(">=", self._solver("cdf")[0]([(sp.Integer(k),)])[0], number(p))
+            return p == 0 or compare(">=", self._cumulative(k), number(p))
         except Undecided:
             if precision() < _TIE_BITS or k > _MOST_EXACT_TERMS:
                 raise
-            terms = [self._formula("pmf", sp.Integer(j)) for j in range(int(self._lowest), k + 1)]
+            terms = [self._exact_mass(j) for j in range(int(self._lowest), k + 1)]
             if None in terms:
                 raise
             return sign_of(sp.Add(*map(release, terms)).doit() - p) >= 0
+
+    def _cumulative(self, k: int) -> Number:
+        return self._solver("cdf")[0]([(sp.Integer(k),)])[0]
+
+    def _exact_mass(self, k: int) -> sp.Expr | None:
+        return self._formula("pmf", sp.Integer(k))
 
 
 def as_count(value: object, name: str) -> CountLaw:
     if not isinstance(value, CountLaw):
         raise ParameterError(f"{name} must be a law of counts such as Poisson(1), not {shown(value)}")
     return value
+
+
+def check_whole(law: CountLaw, name: str, *, integer: bool = True, defective: bool = False) -> None:
+    """Refuse a law that leaves the integers, or whose total mass is under 1."""
+    if integer and law._span.is_integer is False:
+        raise ParameterError(f"{name} must take whole values, but {law} takes multiples of {shown(law._span)}")
+    if not (defective or law._proper):
+        raise ParameterError(f"{name} must have total mass 1, and {law} is defective; its given_ruin() law works")

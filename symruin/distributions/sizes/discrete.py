@@ -1,5 +1,7 @@
 """Laws with finitely many values."""
 
+import math
+from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Self
@@ -12,7 +14,7 @@ from symruin.distributions.sizes.law import GammaTerm, Law, floats
 from symruin.errors import ParameterError
 from symruin.numerics.balls import Number, ball
 from symruin.numerics.compiler import number, sign_of
-from symruin.numerics.domains import NONNEGATIVE, POSITIVE, probabilities
+from symruin.numerics.domains import NONNEGATIVE, POSITIVE, exact_sum, probabilities
 from symruin.numerics.exact import shown
 from symruin.numerics.functions import power
 from symruin.numerics.symbolic import hold, release
@@ -43,8 +45,25 @@ class Discrete(Law):
             return super()._substituted(values)
         return type(self)(merged([(release(x, values), release(p, values)) for x, p in self._table.items()]))
 
+    @cached_property
+    def _free_symbols(self) -> frozenset[sp.Symbol]:
+        parts = (x for x in (*self._table, *self._table.values()) if not x.is_Rational)
+        return frozenset(symbol for x in parts for symbol in x.free_symbols)
+
+    @cached_property
+    def _lattice(self) -> tuple[sp.Expr, dict[int, sp.Expr]] | None:
+        """The greatest span that divides every value, and the probabilities of its multiples; None without one."""
+        atoms = self._atoms()
+        unit = sp.S.One if all(x.is_Rational for x in atoms) else next(x for x in atoms if x != 0)
+        ratios = list(atoms) if unit == 1 else [sp.cancel(x / unit) for x in atoms]
+        if not all(x.is_Rational for x in ratios):
+            return None
+        top, bottom = math.gcd(*(x.p for x in ratios)) or 1, math.lcm(*(x.q for x in ratios))
+        multiples = (x.p // top * (bottom // x.q) for x in ratios)
+        return unit * sp.Rational(top, bottom), dict(zip(multiples, atoms.values(), strict=True))
+
     def _expectation(self, function: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-        return sp.Add(*(p * function(x) for x, p in self._table.items()))
+        return exact_sum([p * function(x) for x, p in self._table.items()])
 
     def _pdf(self, x: sp.Expr) -> sp.Expr:
         return sp.S.Zero
@@ -147,7 +166,7 @@ def _table(given: object) -> FrozenMapping:
     values = [NONNEGATIVE(x, "a value of Discrete") for x in given]
     table = FrozenMapping(zip(values, probabilities(list(given.values()), "the probabilities"), strict=True))
     if len(table) < len(values):
-        twice = next(x for i, x in enumerate(values) if x in values[:i])
+        twice = Counter(values).most_common(1)[0][0]
         raise ParameterError(f"the value {shown(twice)} stands twice in Discrete")
     return table
 
