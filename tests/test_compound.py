@@ -1,6 +1,7 @@
 """Compound laws and discretisation, against identities and direct convolution."""
 
 from fractions import Fraction as F
+from math import comb
 
 import mpmath as mp
 import pytest
@@ -30,6 +31,14 @@ def test_thinning_where_double_precision_fails(count, thinned, at):
     total = sr.Compound(count, COIN)
     assert_close(total.pmf(at), thinned.pmf(at), 30)
     assert_close(total.sf(at), thinned.sf(at), 30)
+
+
+def test_a_high_power_beyond_the_stable_range():
+    """Sizes of 1 or 2 in each of 1500 trials: the chance of a total from two binomial laws."""
+    total, half = sr.Compound(sr.Binomial(1500, 0.9), sr.Discrete({1: 0.5, 2: 0.5})), F(9, 20)
+    for at in (2100, 2990):
+        terms = (comb(1500, n) * comb(n, at - n) * half**n * F(1, 10) ** (1500 - n) for n in range(at // 2, 1501))
+        assert_close(total.pmf(at), sp.Rational(sum(terms)), 30)
 
 
 def test_long_tables_of_sizes():
@@ -111,6 +120,11 @@ def test_no_tail_is_dropped():
     assert lattice.sf(10**6 - 1).expr == sp.Rational(1, 10**9)
     assert_close(lattice.mean(), sp.zeta(sp.Rational(3, 2)), 20)
     assert lattice.variance().evalf() is sp.oo
+    for method in ("rounding", "mean-preserving"):
+        steep = sr.discretize(sr.Pareto(30, 20), 0.5, method)
+        masses = {F(j, 2): mass for j, mass in enumerate(steep.pmf(x).evalf(25, x=[j / 2 for j in range(300)]))}
+        mean = sum(y * mass for y, mass in masses.items())
+        assert_close(steep.variance(), sum((y - mean) ** 2 * mass for y, mass in masses.items()), 18)
     capped = sr.discretize(sr.Pareto(1.5, 1), 1, "lower", limit=4)
     assert capped.probabilities[4] == sp.Rational(1, 8)
     assert_close(sr.Compound(sr.Poisson(2), capped).cdf(3), sr.Compound(sr.Poisson(2), lattice).cdf(3), 25)

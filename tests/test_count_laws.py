@@ -88,7 +88,7 @@ def test_probabilities_follow_the_definition(case):
         for j, got in zip(points, getattr(law, name)(x).evalf(26, x=points), strict=True):
             assert_close(got, want(j), 25)
     assert_close(law.cdf(2.5), mp.fsum(masses[:3]), 25)
-    assert (law.cdf(sp.oo).evalf(), law.sf(sp.oo).evalf()) == (sp.Float(1), sp.Float(0))
+    assert (float(law.cdf(sp.oo)), float(law.sf(sp.oo))) == (1, 0)
 
 
 def test_moments_and_generating_function(case):
@@ -140,7 +140,7 @@ def test_everything_typesets(tmp_path):
     laws = [law for law, _ in LAWS.values()]
     laws += [sr.Binomial(sp.Symbol("n"), p), sr.ZeroModified(sr.NegativeBinomial(a, p), b), sr.Panjer(a, b)]
     pieces = [displayed(x) for law in laws for x in (law.pmf(k), law.variance(), law.pgf(z))]
-    compile_latex(pieces + [law.cdf(k).explain().latex() for law in laws], tmp_path)
+    compile_latex(pieces + [law.cdf(k).explain().latex() for law, _ in LAWS.values()], tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction as F
+from itertools import pairwise
 
 import mpmath as mp
 import pytest
@@ -42,7 +43,7 @@ def test_ultimate_ruin_solves_the_renewal_equation(capital):
         cuts = sorted({*range(6), *(capital % 1 + j for j in range(5))})
         cells = [
             (a, b, (a + b) / 2 + (b - a) / 2 * x, w)
-            for a, b in zip(cuts, cuts[1:], strict=False)
+            for a, b in pairwise(cuts)
             for x, w in zip(nodes, weights, strict=True)
         ]
         values = psi(u=[max(capital - x, 0) for _, _, x, _ in cells])
@@ -70,10 +71,12 @@ def test_without_a_positive_loading():
 def test_symbolic_formulas():
     model = sr.CramerLundberg(sr.Deterministic(d), lam, c)
     values = {d: sp.Rational(1, 2), lam: 3, c: 2, u: sp.Rational(7, 4), t: 2}
-    for quantity in (model.ruin_probability(u), model.ruin_probability(u, t), MODEL.survival_probability(u, t)):
+    for quantity in (model.ruin_probability(u), model.ruin_probability(u, t), MODEL.survival_probability(u)):
         given = {s: values[s] for s in quantity.symbols}
         assert not quantity.expr.atoms(sp.Float)
         assert_close(quantity.expr.subs(given).doit(), quantity.evalf(30, given), 25)
+    two_sizes = sr.CramerLundberg(sr.Discrete({1: 0.5, 2: 0.5}), lam, 2).ruin_probability(u, t)
+    assert_close(by_sympy(two_sizes, u=1.5, t=1, **{"lambda": 3}), two_sizes.evalf(30, u=1.5, t=1, lambda_=3), 22)
     assert model.ruin_probability(u).expr.subs({**values, c: 1}) == 1
     assert_close(by_sympy(MODEL.ruin_probability(2, 1.5)), MODEL.ruin_probability(2, 1.5), 24)
 

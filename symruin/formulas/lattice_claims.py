@@ -1,10 +1,12 @@
 """Survival in the classical model with finitely many claim sizes, as finite sums over how often each size occurs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import partial
 
 import sympy as sp
 
-from symruin.numerics.lattice_sums import MOST_VALUES, over_counts, term_count
+from symruin.numerics.lattice_sums import INNER_INDICES, MOST_VALUES, over_counts, term_count
+from symruin.numerics.symbolic import named
 
 _WRITTEN = 600
 
@@ -16,12 +18,11 @@ def ultimate_survival(atoms: Mapping[sp.Expr, sp.Expr], rate: sp.Expr, premium: 
     if not written and len(values) > MOST_VALUES:
         return None
 
-    def term(counts: Sequence[sp.Expr], total: sp.Expr) -> sp.Expr:
+    def term(number: sp.Expr, total: sp.Expr) -> sp.Expr:
         mean = rate * (total - u) / premium
-        return sp.exp(-mean) * _chance(atoms, counts, mean)
+        return sp.exp(-mean) * mean**number
 
-    load = rate * sp.Add(*(x * p for x, p in atoms.items())) / premium
-    return (1 - load) * over_counts(values, term, u, written=written)
+    return (1 - _load(atoms, rate, premium)) * over_counts(atoms, term, u, written=written)
 
 
 def survival(
@@ -33,20 +34,23 @@ def survival(
     if not written and len(values) > MOST_VALUES:
         return None
 
-    def upward(counts: Sequence[sp.Expr], total: sp.Expr) -> sp.Expr:
-        room = income - total
+    def ballot(room: sp.Expr) -> sp.Expr:
+        """Survival from 0 while the premium earns `room`, without the factor exp(-mean)."""
+        mean = rate * room / premium
+        inner = partial(over_counts, atoms, upper=room, strict=True, indices=INNER_INDICES, name="Q", written=written)
+        if len(values) > 1:
+            return inner(lambda number, paid: (1 - paid / room) * mean**number)
+        load, last = _load(atoms, rate, premium), sp.ceiling(room / values[0]) - 1  # with one size the sum telescopes
+        return (1 - load) * inner(lambda number, _: mean**number) + load * mean**last / sp.factorial(last)
 
-        def ballot(later: Sequence[sp.Expr], paid: sp.Expr) -> sp.Expr:
-            return (1 - paid / room) * _chance(atoms, later, rate * room / premium)
+    def upward(number: sp.Expr, total: sp.Expr) -> sp.Expr:
+        rest = ballot(income - total) if written else named("B", ballot(named("R", income - total)))
+        return (rate * (total - u) / premium) ** number * rest
 
-        rest = over_counts(values, ballot, room, strict=True, letter="j", written=written)
-        return _chance(atoms, counts, rate * (total - u) / premium) * rest
-
-    within = over_counts(values, lambda n, _: _chance(atoms, n, rate * t), income, strict=True, written=written)
-    body = within - over_counts(values, upward, income, strict=True, above=u, written=written)
+    within = over_counts(atoms, lambda number, _: (rate * t) ** number, income, strict=True, written=written)
+    body = within - over_counts(atoms, upward, income, strict=True, above=u, written=written)
     return sp.Piecewise((sp.exp(-rate * t) * (sp.expand(body) if written else body), t > 0), (1, True))
 
 
-def _chance(atoms: Mapping[sp.Expr, sp.Expr], counts: Sequence[sp.Expr], mean: sp.Expr) -> sp.Expr:
-    """The probability of these counts where `mean` claims are expected, without its factor exp(-mean)."""
-    return mean ** sum(counts) * sp.Mul(*(p**k / sp.factorial(k) for p, k in zip(atoms.values(), counts, strict=True)))
+def _load(atoms: Mapping[sp.Expr, sp.Expr], rate: sp.Expr, premium: sp.Expr) -> sp.Expr:
+    return rate * sp.Add(*(x * p for x, p in atoms.items())) / premium

@@ -13,12 +13,13 @@ from symruin.errors import ParameterError
 from symruin.formulas import lappo
 from symruin.models.lappo_routes import LappoRoutes, coefficient_step
 from symruin.numerics import limits
+from symruin.numerics.compiler import number
 from symruin.numerics.crossings import Rising
 from symruin.numerics.domains import EXTENDED_NONNEGATIVE, NONNEGATIVE, POSITIVE, whole_number
 from symruin.numerics.exact import entries, exact, shown
 from symruin.quantity.parametric import Parametric, substituted, symbols_in
 from symruin.quantity.quantity import Quantity, ask
-from symruin.quantity.route import Question, Route
+from symruin.quantity.route import Question, Route, pointwise
 from symruin.quantity.user_function import UserFunction
 
 _NOTATIONS = {
@@ -126,6 +127,12 @@ class Lappo(Parametric):
         rates = set(symbols_in(self.rates)) - _named(self.rates, "i")
         return frozenset(self.claims._free_symbols | rates | (self.income.free_symbols - _named(self.income, "t")))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        rates = self.rates
+        if isinstance(rates, UserFunction):
+            rates = rates.tabulated(range(1, limits.INCOME_LEVEL.most + 2))
+        return type(self), (self.claims, rates, self.income)
+
     def _substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
         if self._free_symbols.isdisjoint(values):
             return self
@@ -160,7 +167,8 @@ def _plan(name: str, model: Lappo, t: sp.Expr, until: sp.Expr | None = None) -> 
 
 
 def _coefficient_routes(c: Coefficient) -> list[Route]:
-    return [Route("formula", lambda: [coefficient_step()], partial(lappo.coefficient, c.k, c.j, c.rates, c.times))]
+    formula = partial(lappo.coefficient, c.k, c.j, c.rates, c.times)
+    return [Route("formula", lambda: [coefficient_step()], formula, pointwise(lambda: number(formula())), True)]
 
 
 def _named(value: object, name: str) -> set[sp.Symbol]:

@@ -79,7 +79,7 @@ class Rising:
         if last <= self._checked[0] and precision() <= self._checked[1]:
             return
         least, budget = last / 2 ** precision(), _MOST_INTERVALS * precision()
-        with working_precision(precision() + 40):
+        with working_precision(2 * precision() + 40):
             pending = [(fmpq(0), last)]
             while pending:
                 low, high = pending.pop()
@@ -145,13 +145,14 @@ class Rising:
             return sign_of(self.at(from_rational(x)) - level) >= 0
 
     @cached_property
-    def _compiled(self) -> tuple[Compiled, Compiled]:
+    def _compiled(self) -> list[Compiled]:
+        """The function, and its first two derivatives between jumps."""
         steps = {node: sp.Dummy(real=True) for node in self._expr.atoms(sp.floor, sp.ceiling)}
         slope = self._expr.xreplace(steps).diff(_X)
         if slope.is_rational_function(_X) and not slope.has(sp.Piecewise):
             slope = sp.factor(slope)  # a square is then seen to be positive
-        slope = slope.xreplace({dummy: node for node, dummy in steps.items()})
-        return Compiled(self._expr, [_X]), Compiled(slope, [_X])
+        back = {dummy: node for node, dummy in steps.items()}
+        return [Compiled(part.xreplace(back), [_X]) for part in (self._expr, slope, slope.diff(_X))]
 
     @cached_property
     def _switches(self) -> Compiled:
@@ -174,7 +175,11 @@ class Rising:
             self._switches(box)
             if not ball(self._value(box)).is_finite():
                 return arb.nan()
-            return ball(self._compiled[1](box)).real
+            slope = ball(self._compiled[1](box)).real
+            if slope >= 0 or slope < 0:
+                return slope
+            # The mean value form is far tighter where the slope touches 0.
+            return ball(self._compiled[1](box.mid()) + self._compiled[2](box) * arb(0, box.rad())).real
         except Undecided:
             return arb.nan()
 

@@ -1,51 +1,58 @@
 """Exact sums over the ways to make a total from a few values: written out where they are short, else as `Sum`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import sympy as sp
 
 from symruin.numerics.compiler import sign_of
+from symruin.numerics.symbolic import named
 
 MOST_VALUES = 6
 """The most values for which nested sums are still a formula that a person would read."""
 
-Term = Callable[[Sequence[sp.Expr], sp.Expr], sp.Expr]
+INDICES, INNER_INDICES = (sp.symbols(names, cls=sp.Dummy, integer=True) for names in ("k l m n p q", "j i r s v w"))
+
+Term = Callable[[sp.Expr, sp.Expr], sp.Expr]
 
 
 def over_counts(
-    values: Sequence[sp.Expr],
+    atoms: Mapping[sp.Expr, sp.Expr],
     term: Term,
     upper: sp.Expr,
     *,
     strict: bool = False,
     above: sp.Expr | None = None,
-    letter: str = "k",
+    indices: Sequence[sp.Dummy] = INDICES,
+    name: str = "S",
     written: bool = False,
 ) -> sp.Expr:
-    """The sum of term(counts, total) over the counts of the values with a total up to, or `strict`ly under, `upper`.
+    """The sum of term(number, total) times the product of p^k / k!, where each value of `atoms` occurs k times.
 
-    With `above`, only totals above that are taken. The values and `upper` are positive. The sum is `written` out term
-    by term, or else nested.
+    The total is at most `upper`, or `strict`ly under it, and beyond `above` if that is given. The values are positive.
+    The sum is `written` out term by term, or else nested over `indices`, with the total under `name`.
     """
+    pairs = list(atoms.items())
 
-    def last_count(room: sp.Expr) -> sp.Expr:
-        return sp.ceiling(room) - 1 if strict else sp.floor(room)
-
-    def nested(counts: list[sp.Expr], total: sp.Expr) -> sp.Expr:
-        if len(counts) == len(values):
-            return term(counts, total)
-        value, low = values[len(counts)], sp.S.Zero
-        if above is not None and len(counts) == len(values) - 1:
+    def nested(depth: int, number: sp.Expr, total: sp.Expr) -> sp.Expr:
+        if depth == len(pairs):
+            return term(number, total if written or depth == 1 else named(name, total))
+        (value, p), low = pairs[depth], sp.S.Zero
+        if above is not None and depth == len(pairs) - 1:
             low = sp.floor((above - total) / value) + 1
-            low = sp.Max(0, low) if counts else low
-        high = last_count((upper - total) / value)
-        if written:
-            return sp.Add(*(nested([*counts, n], total + n * value) for n in map(sp.Integer, range(low, high + 1))))
-        n = sp.Dummy(letter if len(values) == 1 else f"{letter}_{len(counts) + 1}", integer=True, nonnegative=True)
-        return sp.Sum(nested([*counts, n], total + n * value), (n, low, high))
+            low = sp.Max(0, low) if depth else low
+        room = (upper - total) / value
+        high = sp.ceiling(room) - 1 if strict else sp.floor(room)
 
-    return nested([], sp.S.Zero)
+        def summand(k: sp.Expr) -> list[sp.Expr]:
+            rest = nested(depth + 1, number + k, total + k * value)
+            return [p**k / sp.factorial(k) * part for part in (sp.Add.make_args(rest) if written else [rest])]
+
+        if written:
+            return sp.Add(*(part for k in range(low, high + 1) for part in summand(sp.Integer(k))))
+        return sp.Sum(*summand(indices[depth]), (indices[depth], low, high))
+
+    return nested(0, sp.S.Zero, sp.S.Zero)
 
 
 def term_count(values: Sequence[sp.Expr], upper: sp.Expr) -> float:

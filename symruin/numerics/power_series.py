@@ -50,6 +50,8 @@ def log(a: Sequence[Number], length: int) -> Series:
 
 def compose(outer: Sequence[Number], inner: Sequence[Number], length: int) -> Series:
     """outer(inner(w)), where `inner` has no constant term."""
+    if all(arb(x).is_zero() for x in inner[1:length]):
+        return padded(outer[:1], length)
     with _length(length):
         return padded(_series(outer, length)(_series([0, *inner[1:]], length)).coeffs(), length)
 

@@ -17,6 +17,8 @@ from symruin.numerics.power_series import Series, padded
 _BLOCK = 48
 _SPARSE = 100
 _SMALL_MEAN = 50
+_FEW_TRIALS = 1_000
+_MOST_BITS = 10**9
 
 
 def poisson_sum(mean: Number, sizes: Series, length: int) -> Series:
@@ -70,6 +72,34 @@ def panjer(a: Number, b: Number, first: Number, source: Number, sizes: Series, l
         solve(middle, high)
 
     solve(0, length)
+    return g
+
+
+def binomial_sum(trials: int, law: Series, length: int) -> Series:
+    """The sum of a fixed number of terms.
+
+    Repeated squaring cancels nothing, but is slow for a high power. Panjer's recursion is quick for a few sizes, but
+    unstable beyond the index `trials`. So it runs on the exact midpoints, with more precision while that is cheaper.
+    """
+    bits, extra = precision(), 24
+    if law[0] > 0 and trials > _FEW_TRIALS and not _is_dense(law) and all(p > 0 or p.is_zero() for p in law):
+        # Each probability is a sum of products of `trials` positive factors, which bounds the effect of their radii.
+        spread = (trials * max((p.rad() / p.mid()).upper() for p in law if not p.is_zero())).expm1()
+        while extra * length < _MOST_BITS and extra < 4 * length + 100:
+            with working_precision(bits + extra):
+                series = _miller(trials, [p.mid() for p in law], length)
+            if min(x.rel_accuracy_bits() for x in series) > bits - 8:
+                return [x * (1 + arb(0, spread.upper())) for x in series]
+            extra *= 4
+    return power_series.power(law, trials, length)
+
+
+def _miller(trials: int, law: Series, length: int) -> Series:
+    """k f(0) g(k) is the sum of ((trials + 1) j - k) f(j) g(k - j)."""
+    terms = [(j, p) for j, p in enumerate(law) if j and not p.is_zero()]
+    g = [law[0] ** trials]
+    for k in range(1, length):
+        g.append(sum([p * ((trials + 1) * j - k) * g[k - j] for j, p in terms if j <= k], arb(0)) / (k * law[0]))
     return g
 
 

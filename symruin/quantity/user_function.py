@@ -1,7 +1,10 @@
 """A Python function as a parameter."""
 
+import pickle
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, partial
+from operator import getitem
 from typing import Any, Self
 
 import sympy as sp
@@ -61,6 +64,17 @@ class UserFunction(Parametric):
         left = {new for symbol in self._free_symbols for new in own.get(symbol, symbol).free_symbols}
         history = (*self.history, tuple(own.items()))
         return type(self)(self.function, self.name, self.check, tuple(sorted(left, key=str)), history)
+
+    def tabulated(self, arguments: Iterable[Any]) -> "UserFunction":
+        """The same function in a form that pickles, as a lambda does not: its values up to the first that fails."""
+        with suppress(pickle.PicklingError, AttributeError, TypeError):
+            pickle.dumps(self.function)
+            return self
+        table = {}
+        with suppress(ArithmeticError, LookupError, ValueError):
+            for argument in arguments:
+                table[argument] = self(argument)
+        return UserFunction(partial(getitem, table), self.name, self.check, self.symbols)
 
     def __repr__(self) -> str:
         return f"<function {getattr(self.function, '__name__', type(self.function).__name__).strip('<>')}>"

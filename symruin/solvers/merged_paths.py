@@ -7,12 +7,10 @@ d counts its earlier occurrences. A row holds the coefficients.
 """
 
 import math
-from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import cache, reduce
 from itertools import pairwise
-from operator import mul
-from typing import Any
+from operator import add, mul
 
 import sympy as sp
 from flint import arb, arb_mat, arb_poly
@@ -39,53 +37,67 @@ def occupation(
     Without weights that is the probability of survival. `rates` has one entry for each layer.
     """
     totals = sorted({total for layer in layers[1:] for total, _ in layer})
-    bits = precision()
-    coarse = {total: crossing(total) for total in totals}
-    with working_precision(bits + _expected_loss(rates)):
+    crossings = {total: crossing(total) for total in totals}
+    loss = _expected_loss(layers, rates, crossings, max(time for time, _ in horizons))
+    with working_precision(precision() + loss):
         # The recursion cancels, so it gets exact times. Moving one matters only if a claim falls in between.
-        times = {total: ball(v.mid() if isinstance(v, arb) else v) for total, v in coarse.items()}
-        moved = sum((v.rad() for v in coarse.values() if isinstance(v, arb)), arb(0))
-        values = _sweep(layers, rates, times, horizons, weight)
+        values = _sweep(layers, rates, crossings, horizons, weight)
+        moved = sum((v.rad() for v in crossings.values() if isinstance(v, arb)), arb(0))
         fastest = max(real(rate).upper() for rate in rates)
         return [widened(value, 2 * moved * fastest * (fastest if weight else 1)) for value in values]
+
+
+def _expected_loss(layers: Sequence[Layer], rates: Sequence[sp.Expr], times: Mapping[int, Number], end: sp.Expr) -> int:
+    """The bits that cancel along the one path of least totals, about the worst. A bad guess costs only time."""
+    nodes = [(min(total for total, _ in layer), ()) for layer in layers]
+    path = [layers[0], *({node: [(before, sp.S.One)]} for before, node in pairwise(nodes))]
+    (value,) = _sweep(path, rates, times, [(end, nodes[-1][0])], None)
+    return math.ceil(max(0, precision() + log_size(value.rad()) / LOG2)) if value.is_finite() else 0
 
 
 def _sweep(
     layers: Sequence[Layer],
     rates: Sequence[sp.Expr],
-    times: Mapping[int, arb],
+    crossings: Mapping[int, Number],
     horizons: Sequence[tuple[sp.Expr, int]],
     weight: Callable[[int, Node, int], sp.Expr] | None,
 ) -> list[arb]:
-    basis, chance = _Basis(rates), cache(lambda p: ball(number(p)))
+    basis, unit = _Basis(rates), _common_denominator(layers)
+    chance = cache(lambda p: ball(number(p) * unit))
+    times = {total: ball(v.mid() if isinstance(v, arb) else v) for total, v in crossings.items()}
     at_crossing = cache(lambda total: basis.at(times[total], min(total, len(rates) - 1) + 1))
     at_horizon = [basis.at(real(time), len(rates)) for time, _ in horizons]
     results = [arb(0)] * len(horizons)
-    rows: dict[Node, Series] = {(0, ()): [arb(1)]}
+    rows: dict[Node, arb_poly] = {(0, ()): arb_poly([1])}
     for k, layer in enumerate(layers):
         if k:
-            integrate, first = basis.integrator(k), basis.first[k]
-            rows = _mixed(rows, layer, chance, k)
-            for (total, _), row in rows.items():
-                values = at_crossing(total)
-                row[:] = integrate(row)
+            integrate, first = basis.integrator(k, unit), basis.first[k]
+            earlier, rows = rows, {}
+            for node, inflow in _mixed(earlier, layer, chance, k):
+                row, values = integrate(inflow), at_crossing(node[0])
                 row[first] = -sum(map(mul, row, values)) / values[first]
+                rows[node] = arb_poly(row)
         for i, (_, level) in enumerate(horizons):
-            chosen = [node for node in rows if node[0] <= level]
-            if chosen:
-                weights = [chance(weight(k, node, level)) for node in chosen] if weight else None
-                results[i] += sum(map(mul, _summed([rows[node] for node in chosen], weights), at_horizon[i]))
+            chosen = (row * real(weight(k, n, level)) if weight else row for n, row in rows.items() if n[0] <= level)
+            results[i] += sum(map(mul, sum(chosen, arb_poly([])).coeffs(), at_horizon[i]))
     return results
 
 
-def _summed(rows: Sequence[Series], weights: Series | None) -> Series:
-    return [sum(map(mul, column, weights) if weights else column) for column in zip(*rows, strict=True)]
+def _common_denominator(layers: Sequence[Layer]) -> int:
+    """That of the probabilities, if it is short: multiplying by a short integer is much cheaper than by a ball."""
+    chances = (p for layer in layers[1:3] for sources in layer.values() for _, p in sources)
+    unit = math.lcm(*{p.q for p in chances if p.is_Rational})
+    return unit if unit < 2**60 else 1
 
 
 def _mixed(
-    rows: Mapping[Node, Series], layer: Layer, chance: Callable[[sp.Expr], arb], width: int
-) -> dict[Any, Series]:
+    rows: Mapping[Node, arb_poly], layer: Layer, chance: Callable[[sp.Expr], arb], width: int
+) -> Iterator[tuple[Node, Series]]:
     """For each node of the layer, the weighted sum of the rows that lead to it."""
+
+    def listed(row: arb_poly) -> Series:
+        return row.coeffs() if row.length() == width else padded(row.coeffs(), width)
+
     edges = sum(map(len, layer.values()))
     if edges > _DENSE * len(layer) and _DENSE * edges > len(layer) * len(rows):
         place = {node: i for i, node in enumerate(rows)}
@@ -93,13 +105,10 @@ def _mixed(
         for i, sources in enumerate(layer.values()):
             for node, p in sources:
                 matrix[i, place[node]] = chance(p)
-        return dict(zip(layer, (matrix * arb_mat(list(rows.values()))).tolist(), strict=True))
-    vectors = {node: arb_poly(row) for node, row in rows.items()}
-    mixed = {}
-    for node, ((source, p), *others) in layer.items():
-        coefficients = sum((vectors[other] * chance(q) for other, q in others), vectors[source] * chance(p)).coeffs()
-        mixed[node] = coefficients if len(coefficients) == width else padded(coefficients, width)
-    return mixed
+        yield from zip(layer, (matrix * arb_mat(list(map(listed, rows.values())))).tolist(), strict=True)
+    else:
+        for node, sources in layer.items():
+            yield node, listed(reduce(add, (rows[source] * chance(p) for source, p in sources)))
 
 
 class _Basis:
@@ -122,9 +131,9 @@ class _Basis:
                     values[j], value = value, value * y / (d + 1)
         return values
 
-    def integrator(self, k: int) -> Callable[[Series], Series]:
-        """From the row of g to that of a solution of f' + rate[k] f = rate[k - 1] g, counting rates from 0."""
-        rate, inflow = self._numbers[k], ball(self._numbers[k - 1])
+    def integrator(self, k: int, unit: int) -> Callable[[Series], Series]:
+        """From the row of g to that of a solution of f' + rate[k] f = rate[k - 1] g / unit, counting rates from 0."""
+        rate, inflow = self._numbers[k], ball(self._numbers[k - 1] / unit)
         own = [j for j in self._places[self._rates[k]] if j <= k]
         inverses = [arb(0) if self.first[j] == own[0] else ball(1 / (rate - self._numbers[j])) for j in range(k)]
         scales = [inflow * x for x in inverses]
@@ -140,15 +149,3 @@ class _Basis:
             return result
 
         return integrate
-
-
-def _expected_loss(rates: Sequence[sp.Expr]) -> int:
-    """About how many bits cancel: those of the largest product of rates over their gaps. A guess costs only time."""
-    counts = Counter(rates)
-    values = {rate: number(rate) for rate in counts}
-    logs = {rate: log_size(value) for rate, value in values.items()}
-    worst = 0.0
-    for rate in list(counts)[:: max(1, len(counts) // 8)]:
-        gaps = ((other, log_size(values[other] - values[rate])) for other in counts if other != rate)
-        worst = max(worst, sum(counts[other] * max(0.0, logs[other] - gap) for other, gap in gaps if gap > -math.inf))
-    return int(worst / LOG2) + len(rates)

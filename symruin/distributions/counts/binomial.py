@@ -1,11 +1,10 @@
 """The binomial law."""
 
 import sympy as sp
-from flint import arb
 
 from symruin.distributions.counts.law import CountLaw
 from symruin.distributions.counts.panjer_class import FEW, BasicPanjerLaw
-from symruin.numerics import power_series
+from symruin.numerics import random_sums
 from symruin.numerics.compiler import number
 from symruin.numerics.domains import POSITIVE_INTEGER, PROBABILITY, ZERO
 from symruin.numerics.power_series import Series
@@ -65,14 +64,12 @@ class Binomial(BasicPanjerLaw):
         return CountLaw._masses(self, length) if self.prob == 1 else super()._masses(length)
 
     def _compounded(self, sizes: Series, length: int) -> Series:
-        if self.prob != 1 and self.size + 1 >= length:  # then no term of the recursion is negative
-            return super()._compounded(sizes, length)
-        prob = number(self.prob)
-        trial = [arb(number(1 - self.prob)) + prob * sizes[0], *(prob * p for p in sizes[1:])]
-        return power_series.power(trial, int(self.size), length)
+        prob, miss = number(self.prob), number(1 - self.prob)
+        trial = [miss + prob * sizes[0], *(prob * p for p in sizes[1:])]
+        return random_sums.binomial_sum(int(self.size), trial, length)
 
     def _compounding_step(self) -> Step:
         return Step(
-            "The generating function of one trial is raised to the number of trials by repeated squaring, in which "
-            "nothing cancels. Panjer's recursion is used only where none of its terms is negative."
+            "The generating function of one trial is raised to the number of trials: by repeated squaring, in which "
+            "nothing cancels, or by Panjer's recursion with the extra precision that its instability takes."
         )

@@ -63,9 +63,8 @@ def multinomial(count: CountLaw, atoms: Mapping[sp.Expr, sp.Expr], x: sp.Expr, *
     if mass is None:
         return None
 
-    def term(counts: Sequence[sp.Expr], total: sp.Expr) -> sp.Expr:
-        chances = sp.Mul(*(p**k / sp.factorial(k) for p, k in zip(atoms.values(), counts, strict=True)))
+    def term(number: sp.Expr, total: sp.Expr) -> sp.Expr:
         hit = 1 if cumulative else sp.KroneckerDelta(total, x)
-        return hit * sp.factorial(sum(counts)) * chances * mass.xreplace({n: sum(counts)})
+        return hit * sp.factorial(number) * mass.xreplace({n: number})
 
-    return sp.Piecewise((over_counts(list(atoms), term, x, letter="n"), x >= 0), (0, True))
+    return sp.Piecewise((over_counts(atoms, term, x), x >= 0), (0, True))

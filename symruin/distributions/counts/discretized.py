@@ -10,6 +10,7 @@ from symruin.distributions.counts.lattice_law import LatticeLaw
 from symruin.distributions.sizes import questions
 from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.law import Law, as_law
+from symruin.distributions.sizes.pareto import Pareto
 from symruin.errors import ParameterError
 from symruin.numerics import limits
 from symruin.numerics.balls import Number, ball
@@ -17,7 +18,7 @@ from symruin.numerics.compiler import number
 from symruin.numerics.domains import ONE, POSITIVE, ZERO
 from symruin.numerics.exact import shown
 from symruin.numerics.power_series import Series
-from symruin.numerics.symbolic import release
+from symruin.numerics.symbolic import hold, release
 from symruin.quantity.request import solver_of
 from symruin.quantity.route import ANSWER, Route, Solver, Step, by_formula
 
@@ -117,19 +118,31 @@ class Discretized(LatticeLaw):
         j = sp.Dummy("j", integer=True, positive=True)
         return weight(ZERO) * self._tail(ZERO) + sp.Sum(weight(j) * self._tail(j), (j, 1, self._highest))
 
+    def _index_moment(self, order: int) -> sp.Expr:
+        """E[(Y / step)^order], for the orders 1 and 2. A Pareto tail is too slow to sum, and has a closed form."""
+        law = self.law._canonical
+        if not isinstance(law, Pareto):
+            return self._tail_sum(lambda j: ONE if order == 1 else 2 * j + 1)
+        ratio = law.scale / self.step
+        start = ratio + _OFFSETS.get(self.method, ZERO)
+        plain, weighted = (ratio ** hold(law.shape) * sp.zeta(hold(law.shape - i), hold(start)) for i in (0, 1))
+        if self.method not in _OFFSETS:
+            return (2 * weighted - ratio) / (law.shape - 1)
+        return plain if order == 1 else 2 * weighted + (1 - 2 * start) * plain
+
     def _if_moment(self, order: int, value: Callable[[], sp.Expr]) -> sp.Expr:
         moment = release(self.law._moment(sp.Integer(order)))
         finite = moment < sp.oo if moment.has(sp.oo) else sp.true
         return sp.oo if finite == sp.false else sp.Piecewise((value(), finite), (sp.oo, True))
 
     def _finite_mean(self) -> sp.Expr:
-        return self.law._mean if self.method == "mean-preserving" else self.step * self._tail_sum(lambda j: ONE)
+        return self.law._mean if self.method == "mean-preserving" else self.step * self._index_moment(1)
 
     def _mean(self) -> sp.Expr:
         return self._if_moment(1, self._finite_mean)
 
     def _variance(self) -> sp.Expr:
-        return self._if_moment(2, lambda: self.step**2 * self._tail_sum(lambda j: 2 * j + 1) - self._finite_mean() ** 2)
+        return self._if_moment(2, lambda: self.step**2 * self._index_moment(2) - self._finite_mean() ** 2)
 
     def _pgf(self, z: sp.Expr) -> sp.Expr:
         if z in (0, 1):
