@@ -130,6 +130,22 @@ def test_no_tail_is_dropped():
     assert_close(sr.Compound(sr.Poisson(2), capped).cdf(3), sr.Compound(sr.Poisson(2), lattice).cdf(3), 25)
 
 
+@pytest.mark.parametrize("method", ["lower", "rounding", "mean-preserving"])
+def test_moments_of_a_slow_tail(method):
+    """The tail falls just fast enough for the plain sum to check the accelerated one."""
+    lattice = sr.discretize(sr.Weibull(0.6, 1), 1, method)
+    masses = list(enumerate(lattice.pmf(x).evalf(20, x=range(700))))
+    mean = sum(y * mass for y, mass in masses)
+    assert_close(lattice.mean(), mean, 15)
+    assert_close(lattice.variance(), sum((y - mean) ** 2 * mass for y, mass in masses), 15)
+
+
+def test_rounding_up_and_down_differ_by_one_step():
+    lower, upper = (sr.discretize(sr.LogNormal(1, 2), 0.1, method) for method in ("lower", "upper"))
+    assert_close(lower.mean(), upper.mean().evalf(35) + sp.Rational(1, 10), 30)
+    assert upper.mean()() < sp.exp(3) < lower.mean()()
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [

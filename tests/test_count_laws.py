@@ -226,6 +226,7 @@ def test_ties_and_degenerate_laws():
     assert sr.Binomial(5, 0.5).quantile(1).expr == 5
     assert sr.Poisson(1).quantile(1).expr is sp.oo
     assert [float(sr.Binomial(3, 1).cdf(j)) for j in (2, 3)] == [0, 1]
-    assert float(sr.Binomial(3, 0).pmf(0)) == 1
+    for nothing in (sr.Binomial(3, 0), sr.Poisson(0), sr.NegativeBinomial(2, 1)):
+        assert [float(x) for x in (nothing.pmf(0), nothing.sf(0), sr.Compound(nothing, nothing).cdf(0))] == [1, 0, 1]
     with pytest.raises(sr.UndefinedQuantityError):
         sr.Binomial(3, 0.5).ratio(6).evalf()

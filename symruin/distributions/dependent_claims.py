@@ -113,7 +113,8 @@ class JointClaims(ClaimSequence):
             raise ParameterError(f"conditional must be a function of the past sizes, not {shown(conditional)}")
         if not isinstance(conditional, UserFunction):
             conditional = UserFunction(conditional, "conditional", _as_table)
-            samples, pasts = [], [()]
+            samples: list[tuple[int, ...]] = []
+            pasts: list[tuple[int, ...]] = [()]
             for _ in range(3):
                 samples += pasts
                 pasts = [(*past, int(size)) for past in pasts for size in conditional(past)][:200]

@@ -109,7 +109,7 @@ class LappoRoutes:
         if level > lappo.MOST_LEVEL:
             return None
         layers, rates = self._network(level)
-        times = {n: self._income.exact_crossing(n, end) for n in range(level + 1)}
+        times: dict[int, sp.Expr] = {n: self._income.exact_crossing(n, end) for n in range(level + 1)}
         rows = None if None in times.values() else lappo.rows(layers, rates, times)
         if rows is None:
             return None

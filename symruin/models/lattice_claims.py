@@ -21,6 +21,7 @@ from symruin.solvers import lattice_ruin
 _H, _PHI = sp.Function("h"), sp.Function("phi")
 _J, _N = sp.Dummy("j", integer=True), sp.Dummy("n", integer=True)
 _FEW_TERMS = 50_000
+_FINE = 1_000
 
 
 class LatticeClaims(Routes):
@@ -71,14 +72,22 @@ class LatticeClaims(Routes):
 
     def _ultimate(self, points: Sequence[Point]) -> Sequence[Number]:
         span, rate, atoms = self._in_spans
+        largest = max(u for u, _ in points)
+        if self._is_sparse(largest, sp.oo, largest):
+            return [self._by_formula(*point) for point in points]
         load = self._claims._mean * self._rate / (self._positive * self._premium)
         return lattice_ruin.ultimate_survival(rate, atoms, load, [u / span for u, _ in points])
 
     def _finite(self, method: str | None, u: sp.Expr, t: sp.Expr) -> Number:
         span, rate, atoms = self._in_spans
-        if method is None and self._terms(u, t) < min(_FEW_TERMS, (u + self._premium * t) / span / 100):
-            return self._by_formula(u, t)  # a few sizes on a very fine lattice
+        if method is None and self._is_sparse(u, t, u + self._premium * t):
+            return self._by_formula(u, t)
         return lattice_ruin.survival(rate, atoms, method, u / span, self._premium * t / span)
+
+    def _is_sparse(self, u: sp.Expr, t: sp.Expr, income: sp.Expr) -> bool:
+        """Whether a few sizes lie on so fine a lattice that the closed form is the quicker way."""
+        points = income / self._in_spans[0]
+        return bool(points > _FINE and self._terms(u, t) < min(_FEW_TERMS, points / 100))
 
     def _formula(self, u: sp.Expr, t: sp.Expr) -> sp.Expr | None:
         if t is not sp.oo:

@@ -11,6 +11,8 @@ from symruin.numerics.symbolic import named
 MOST_VALUES = 6
 """The most values for which nested sums are still a formula that a person would read."""
 
+_MOST_WRITTEN_VALUES = 1_000
+
 INDICES, INNER_INDICES = (sp.symbols(names, cls=sp.Dummy, integer=True) for names in ("k l m n p q", "j i r s v w"))
 
 Term = Callable[[sp.Expr, sp.Expr], sp.Expr]
@@ -57,9 +59,12 @@ def over_counts(
 
 def term_count(values: Sequence[sp.Expr], upper: sp.Expr) -> float:
     """An upper bound on the number of terms of `over_counts`; infinite if symbols leave it open."""
+    if len(values) > _MOST_WRITTEN_VALUES:
+        return math.inf
     rooms = [upper / value for value in values]
     if any(room.free_symbols or sign_of(room - 10**9) > 0 for room in rooms):
         return math.inf
     sides = [float(room) for room in rooms if sign_of(room - 1) >= 0]
-    simplex = (1 + sum(1 / side for side in sides)) ** len(sides) * math.prod(sides) / math.factorial(len(sides))
-    return min(simplex, math.prod(math.floor(side) + 1 for side in sides))
+    edge = 1 + sum(1 / side for side in sides)
+    simplex = math.prod(edge * side / i for i, side in enumerate(sides, 1))
+    return min(simplex, math.prod(math.floor(side) + 1.0 for side in sides))

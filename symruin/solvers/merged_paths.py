@@ -49,8 +49,8 @@ def occupation(
 
 def _expected_loss(layers: Sequence[Layer], rates: Sequence[sp.Expr], times: Mapping[int, Number], end: sp.Expr) -> int:
     """The bits that cancel along the one path of least totals, about the worst. A bad guess costs only time."""
-    nodes = [(min(total for total, _ in layer), ()) for layer in layers]
-    path = [layers[0], *({node: [(before, sp.S.One)]} for before, node in pairwise(nodes))]
+    nodes: list[Node] = [(min(total for total, _ in layer), ()) for layer in layers]
+    path: list[Layer] = [layers[0], *({node: [(before, sp.S.One)]} for before, node in pairwise(nodes))]
     (value,) = _sweep(path, rates, times, [(end, nodes[-1][0])], None)
     return math.ceil(max(0, precision() + log_size(value.rad()) / LOG2)) if value.is_finite() else 0
 

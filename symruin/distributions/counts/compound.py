@@ -61,19 +61,19 @@ class Compound(LatticeLaw):
         return self.sizes._lattice[1] if isinstance(self.sizes, Discrete) and self.sizes._lattice else None
 
     @cached_property
-    def _span(self) -> sp.Expr:  # type: ignore[override]
+    def _span(self) -> sp.Expr:
         if isinstance(self.sizes, CountLaw):
             return self.sizes._span
         return self.sizes._lattice[0] if self.sizes._lattice else sp.Dummy("h", positive=True)
 
     @cached_property
-    def _lowest(self) -> sp.Expr:  # type: ignore[override]
+    def _lowest(self) -> sp.Expr:
         size = self.sizes._lowest if isinstance(self.sizes, CountLaw) else min(self._atoms or [0])
         least = self.count._lowest * self.count._span * size
         return ZERO if least.free_symbols else least
 
     @cached_property
-    def _highest(self) -> sp.Expr:  # type: ignore[override]
+    def _highest(self) -> sp.Expr:
         size = self.sizes._highest if isinstance(self.sizes, CountLaw) else max(self._atoms or [sp.oo])
         most = ZERO if size == 0 or self.count._highest == 0 else self.count._highest * self.count._span * size
         return sp.oo if most.free_symbols else most
@@ -182,7 +182,7 @@ class Compound(LatticeLaw):
         ]
         if any(map(is_infinite, (*counts, *sizes))):
             return arb.pos_inf()
-        return counts[0] * sizes[0] if name == "mean" else counts[0] * sizes[1] + counts[1] * sizes[0] ** 2
+        return _by_conditioning(counts, sizes)
 
     def _check_moment(self, name: str) -> None:
         if name == "variance" and not self._proper:
@@ -205,9 +205,7 @@ class Compound(LatticeLaw):
         counts, sizes = [self.count._expression(kind) for kind in kinds], [self._size_moment(kind) for kind in kinds]
         if self._highest == 0 or None in (*counts, *sizes):
             return ZERO if self._highest == 0 else None
-        if sp.oo in (*counts, *sizes):
-            return sp.oo
-        return counts[0] * sizes[0] if name == "mean" else counts[0] * sizes[1] + counts[1] * sizes[0] ** 2
+        return sp.oo if sp.oo in (*counts, *sizes) else _by_conditioning(counts, sizes)
 
     def _pgf(self, z: sp.Expr) -> sp.Expr | None:
         self._check_power(z)
@@ -236,3 +234,8 @@ class Compound(LatticeLaw):
     def _from_below(self, name: str, value: sp.Expr) -> sp.Expr | None:
         total = self._expression("cdf", sp.oo)
         return value if name != "sf" else None if total is None else total - value
+
+
+def _by_conditioning(count: Sequence[Number], size: Sequence[Number]) -> Number:
+    """The mean from two means, or the variance from two means and variances."""
+    return count[0] * size[0] if len(count) == 1 else count[0] * size[1] + count[1] * size[0] ** 2

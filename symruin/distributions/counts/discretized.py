@@ -10,17 +10,20 @@ from symruin.distributions.counts.lattice_law import LatticeLaw
 from symruin.distributions.sizes import questions
 from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.law import Law, as_law
+from symruin.distributions.sizes.lognormal import LogNormal
 from symruin.distributions.sizes.pareto import Pareto
+from symruin.distributions.sizes.weibull import Weibull
 from symruin.errors import ParameterError
 from symruin.numerics import limits
 from symruin.numerics.balls import Number, ball
-from symruin.numerics.compiler import number
+from symruin.numerics.compiler import Compiled, number, sign_of
 from symruin.numerics.domains import ONE, POSITIVE, ZERO
 from symruin.numerics.exact import shown
+from symruin.numerics.gregory import smooth_sum
 from symruin.numerics.power_series import Series
 from symruin.numerics.symbolic import hold, release
 from symruin.quantity.request import solver_of
-from symruin.quantity.route import ANSWER, Route, Solver, Step, by_formula
+from symruin.quantity.route import ANSWER, Route, Solver, Step, by_formula, pointwise
 
 _OFFSETS = {"lower": ZERO, "upper": ONE, "rounding": sp.S.Half}
 METHODS = (*_OFFSETS, "mean-preserving")
@@ -80,13 +83,19 @@ class Discretized(LatticeLaw):
 
     def _excess(self, x: sp.Expr) -> sp.Expr:
         """E[max(X - x, 0)]."""
+        if isinstance(law := self.law._canonical, Pareto) and x != 0:
+            return (x + law.scale) * law._sf(x) / (law.shape - 1)
         return self.law._mean if x == 0 else self.law._tail_moment(ONE, x) - x * self.law._sf(x)
 
     def _own_routes(self, name: str, *arguments: sp.Expr) -> list[Route]:
         if name in ("pmf", "cdf", "sf", "ratio"):
             return [self._lattice_route("formula", name, *arguments)]
         text = "The tail probabilities of the lattice law are summed."
-        return [by_formula(partial(getattr(self, f"_{name}"), *arguments), text)]
+        routes = [by_formula(partial(getattr(self, f"_{name}"), *arguments), text)]
+        if name != "pgf" and self._roughness and (name, self.method) != ("mean", "mean-preserving"):
+            step = Step(f"{text} Their slow tail is replaced by its integral, with Gregory's end corrections.")
+            routes.insert(0, Route("sum", lambda: [step], solver=pointwise(partial(self._slow_moment, name))))
+        return routes
 
     def _steps(self, name: str) -> list[Step]:
         j, tail, survival = sp.Dummy("j", integer=True), sp.Function("T"), sp.Function("S")
@@ -176,6 +185,36 @@ class Discretized(LatticeLaw):
             return fmpq(1) if j < 0 else curve(j) if self.method in _OFFSETS else (curve(j) - curve(j + 1)) / step
 
         return [tail(j - 1) - tail(j) if name == "pmf" else tail(j) if name == "sf" else 1 - tail(j) for j in indices]
+
+    @cached_property
+    def _roughness(self) -> int | None:
+        """For a tail that is too slow to sum term by term: how many times shorter than x its scale is, around x."""
+        law = self.law._canonical
+        if not self._free_symbols and isinstance(law, LogNormal) and sign_of(10 * law.sigma - 1) > 0:
+            return int(sp.ceiling(1 / law.sigma))
+        return 1 if not self._free_symbols and isinstance(law, Weibull) and sign_of(law.shape - 1) < 0 else None
+
+    def _slow_moment(self, name: str) -> Number:
+        law, offset = self.law, _OFFSETS.get(self.method, ZERO)
+        square = law._tail_moment(sp.Integer(2), _X) - _X * (2 * law._tail_moment(ONE, _X) - _X * law._sf(_X))
+        curves = [Compiled(curve, [_X]) for curve in (law._sf(_X), self._excess(_X), square)]
+        origin = (ONE, law._mean)
+
+        def excess(power: int, j: int) -> Number:
+            """E[max(X - x, 0)^power] in steps, at the point x of cell j."""
+            x = (j + offset) * self.step
+            return (curves[power](number(x)) if x != 0 else number(origin[power])) / number(self.step**power)
+
+        total = partial(smooth_sum, roughness=self._roughness or 1)
+        if self.method in _OFFSETS:
+            mean = total(partial(excess, 0), partial(excess, 1))
+            if name == "mean":
+                return mean * number(self.step)
+            second = total(lambda j: (2 * j + 1) * excess(0, j), lambda j: (2 * j + 1) * excess(1, j) + excess(2, j))
+        else:
+            mean = excess(1, 0)
+            second = 2 * total(partial(excess, 1), lambda j: excess(2, j) / 2) - mean
+        return (second - mean * mean) * number(self.step**2)
 
     def _lattice_masses(self, length: int) -> Series:
         return [ball(p) for p in self._at_indices("pmf", range(length))]

@@ -2,10 +2,11 @@
 
 import sympy as sp
 
-from symruin.distributions.counts.negative_binomial import OPEN_PROBABILITY
 from symruin.distributions.counts.panjer_class import PanjerClass
-from symruin.numerics.domains import ONE
+from symruin.numerics.domains import ONE, ZERO, Domain
 from symruin.numerics.symbolic import hold
+
+_PROB = Domain("strictly between 0 and 1", ZERO, ONE)
 
 
 class Logarithmic(PanjerClass):
@@ -19,7 +20,7 @@ class Logarithmic(PanjerClass):
     _lowest = ONE
 
     def __init__(self, prob: object) -> None:
-        self._define(prob=OPEN_PROBABILITY(prob, "prob"))
+        self._define(prob=_PROB(prob, "prob"))
 
     @property
     def _recursion(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:

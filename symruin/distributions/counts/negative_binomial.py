@@ -8,7 +8,7 @@ from symruin.numerics.compiler import number, real, sign_of
 from symruin.numerics.domains import ONE, POSITIVE, ZERO, Domain
 from symruin.numerics.symbolic import hold
 
-OPEN_PROBABILITY = Domain("strictly between 0 and 1", ZERO, ONE)
+_PROB = Domain("above 0 and at most 1", ZERO, ONE, "(]")
 _SLOW_DECAY = sp.Rational(1, 1000)
 
 
@@ -23,7 +23,8 @@ class NegativeBinomial(BasicPanjerLaw):
     prob: sp.Expr
 
     def __init__(self, size: object, prob: object) -> None:
-        self._define(size=POSITIVE(size, "size"), prob=OPEN_PROBABILITY(prob, "prob"))
+        self._define(size=POSITIVE(size, "size"), prob=_PROB(prob, "prob"))
+        vars(self)["_highest"] = ZERO if self.prob == 1 else sp.oo
 
     @property
     def _recursion(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:

@@ -55,6 +55,7 @@ class Panjer(RationalRatio, PanjerClass):
 
 def _named(a: sp.Expr, b: sp.Expr, m: int) -> CountLaw | None:
     """The law under its name; None if it has none, or if symbols leave that open."""
+    law: CountLaw | None
     if a.free_symbols or b.free_symbols:
         law = Poisson(b) if a == 0 else None
     else:

@@ -67,7 +67,7 @@ class PanjerClass(CountLaw):
 
 
 class BasicPanjerLaw(PanjerClass):
-    """The (a, b, 0) class. Arb's incomplete gamma function fails for large counts, so tails are summed."""
+    """The (a, b, 0) class. Arb's lower incomplete gamma function fails for large counts, so tails are summed."""
 
     def _own_routes(self, name: str, *arguments: sp.Expr) -> list[Route]:
         routes = super()._own_routes(name, *arguments)

@@ -4,10 +4,13 @@ import sympy as sp
 
 from symruin.distributions.counts.panjer_class import BasicPanjerLaw
 from symruin.numerics import random_sums
-from symruin.numerics.compiler import number
-from symruin.numerics.domains import POSITIVE, ZERO
+from symruin.numerics.balls import Number, precision
+from symruin.numerics.compiler import number, real
+from symruin.numerics.domains import NONNEGATIVE, ZERO
 from symruin.numerics.power_series import Series
 from symruin.numerics.symbolic import hold
+
+_LARGE_MEAN = 10**5
 
 
 class Poisson(BasicPanjerLaw):
@@ -18,7 +21,8 @@ class Poisson(BasicPanjerLaw):
     """
 
     def __init__(self, mean: object) -> None:
-        self._define(mean=POSITIVE(mean, "mean"))
+        self._define(mean=NONNEGATIVE(mean, "mean"))
+        vars(self)["_highest"] = ZERO if self.b == 0 else sp.oo
 
     @property
     def _recursion(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
@@ -32,6 +36,14 @@ class Poisson(BasicPanjerLaw):
 
     def _sf(self, k: sp.Expr) -> sp.Expr:
         return sp.lowergamma(hold(k + 1), self.b) / sp.factorial(hold(k))
+
+    def _tail(self, name: str, k: int) -> Number:
+        mean = real(self.b)
+        if mean > _LARGE_MEAN and abs(mean - k) < 8 * mean.sqrt():  # the sum is long here
+            below = mean.gamma_upper(k + 1, regularized=1)
+            if below.rel_accuracy_bits() > precision() // 2:
+                return below if name == "cdf" else 1 - below
+        return super()._tail(name, k)
 
     def _pgf(self, z: sp.Expr) -> sp.Expr:
         return sp.exp(self.b * (z - 1))

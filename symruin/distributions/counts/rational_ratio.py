@@ -147,8 +147,9 @@ class RationalRatio(CountLaw):
     def _pgf(self, z: sp.Expr) -> sp.Expr:
         return z**self._lowest * self._from(self._lowest, z) / self._norm
 
-    def _sf(self, k: sp.Expr) -> sp.Expr:
-        return self._pmf(k + 1) * self._from(k + 1) if self._converges(10**9) == sp.true else 1 - self._cdf(k)
+    def _sf(self, k: sp.Expr) -> sp.Expr | None:
+        light = self._converges(10**9) == sp.true  # else the series is taken at 1, where it converges slowly
+        return self._pmf(k + 1) * self._from(k + 1) if light else super()._sf(k)
 
     def _falling(self, order: int) -> sp.Expr:
         """The factorial moment of N - lowest."""

@@ -98,7 +98,7 @@ class ZeroModified(CountLaw):
 
     def _base_formula(self, name: str, *arguments: sp.Expr) -> sp.Expr:
         if name == "sf":
-            return 1 - self.base._expression("pmf", ZERO)
+            return ONE - self.base._expression("pmf", ZERO)
         return self.base._expression(name, *arguments)
 
     def _cases(self, name: str, base: Callable[..., sp.Expr], value: sp.Expr, arguments: Point) -> sp.Expr:
