@@ -128,6 +128,11 @@ def test_equal_rates_give_the_classical_model():
         assert_close(model.ruin_probability(), classical.ruin_probability(4.5), 30)
 
 
+def test_the_unit_of_money_does_not_matter():
+    thousands = sr.Lappo(sr.Discrete({1000 * size: chance for size, chance in SIZES.items()}), sp.sqrt, 3500 + 2000 * t)
+    assert_close(thousands.ruin_probability(4), sr.Lappo(CLAIMS, sp.sqrt, 3.5 + 2 * t).ruin_probability(4), 30)
+
+
 def test_tiny_values_keep_their_digits():
     model = sr.Lappo(sr.Deterministic(1), 1, 40 + t / 10)
     assert_close(model.ruin_probability(0.001), sr.Poisson(0.001).sf(40), 30)
@@ -205,6 +210,8 @@ def test_limits():
         sr.Lappo(sr.JointClaims(lambda past: dict.fromkeys(range(1, 41), F(1, 40))), 1, 60 + t).ruin_probability(1)()
     with pytest.raises(sr.LimitError, match="level"):
         sr.Lappo(CLAIMS, 1, sp.exp(t)).ruin_probability(1000)()
+    with pytest.raises(sr.LimitError, match="can pay"):
+        sr.Lappo(sr.Deterministic(1), 1, t).ruin_probability(2000)()
     with pytest.raises(sr.UnsupportedModelError, match="finite horizon"):
         sr.Lappo(CLAIMS, lambda i: i, t).ruin_probability()
 

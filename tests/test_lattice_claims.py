@@ -71,7 +71,7 @@ def test_without_a_positive_loading():
 def test_symbolic_formulas():
     model = sr.CramerLundberg(sr.Deterministic(d), lam, c)
     values = {d: sp.Rational(1, 2), lam: 3, c: 2, u: sp.Rational(7, 4), t: 2}
-    for quantity in (model.ruin_probability(u), model.ruin_probability(u, t), MODEL.survival_probability(u)):
+    for quantity in (model.ruin_probability(u), model.ruin_probability(u, t)):
         given = {s: values[s] for s in quantity.symbols}
         assert not quantity.expr.atoms(sp.Float)
         assert_close(quantity.expr.subs(given).doit(), quantity.evalf(30, given), 25)
@@ -79,6 +79,7 @@ def test_symbolic_formulas():
     assert_close(by_sympy(two_sizes, u=1.5, t=1, **{"lambda": 3}), two_sizes.evalf(30, u=1.5, t=1, lambda_=3), 22)
     assert model.ruin_probability(u).expr.subs({**values, c: 1}) == 1
     assert_close(by_sympy(MODEL.ruin_probability(2, 1.5)), MODEL.ruin_probability(2, 1.5), 24)
+    assert_close(by_sympy(MODEL.ruin_probability(4.5, 5)), MODEL.ruin_probability(4.5, 5), 24)
 
 
 def test_sizes_without_a_common_span():
@@ -96,5 +97,8 @@ def test_the_limit_of_work():
 def test_typesetting(tmp_path):
     model = sr.CramerLundberg(sr.Deterministic(d), lam, c)
     quantities = [model.ruin_probability(u), model.ruin_probability(u, t), MODEL.ruin_probability(3)]
-    quantities += [MODEL.ruin_probability(u, t)]
+    quantities += [
+        sr.CramerLundberg(sr.Discrete({1: 0.5, 3: 0.5}), 1, c).ruin_probability(u, t),
+        MODEL.ruin_probability(50, 100),
+    ]
     compile_latex([*map(displayed, quantities), *(q.explain().latex() for q in quantities)], tmp_path)

@@ -14,6 +14,8 @@ from symruin.numerics.exact import exact_square_matrix, shown
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.user_function import UserFunction
 
+_ADVICE = "take a shorter horizon; with one rate and a linear income, CramerLundberg goes further"
+
 Move = tuple[sp.Expr, sp.Expr, Hashable]
 """A size, its probability, and the state that follows it."""
 
@@ -32,7 +34,7 @@ class ClaimSequence(Parametric):
         """For each number of claims, the (total, state) that can occur up to `level`, each with what leads to it."""
         moves = cache(lambda state: sorted(((int(w), p, to) for w, p, to in self._moves(state)), key=lambda m: m[0]))
         layers: list[dict[tuple[int, Hashable], list[tuple[Any, sp.Expr]]]] = [{(0, ()): []}]
-        nodes = 0
+        nodes = terms = 0
         while True:
             layer: dict[tuple[int, Hashable], list[tuple[Any, sp.Expr]]] = {}
             for node in layers[-1]:
@@ -46,6 +48,10 @@ class ClaimSequence(Parametric):
             if not layer:
                 return layers
             nodes += len(layer)
+            # A node holds a coefficient for each claim so far, and a link takes the memory of several.
+            terms += len(layer) * len(layers) + 8 * sum(map(len, layer.values()))
+            limits.CLAIMS_PAID.check(len(layers), _ADVICE)
+            limits.MERGED_TERMS.check(terms, _ADVICE)
             layers.append(layer)
 
     def _check_count(self, nodes: int) -> None:

@@ -8,13 +8,15 @@ import sympy as sp
 from symruin.numerics.lattice_sums import INNER_INDICES, MOST_VALUES, over_counts, term_count
 from symruin.numerics.symbolic import named
 
-_WRITTEN = 600
+WRITTEN = 3_000
+"""Up to this many terms, a sum is written out."""
+_SHORT = 40
 
 
 def ultimate_survival(atoms: Mapping[sp.Expr, sp.Expr], rate: sp.Expr, premium: sp.Expr, u: sp.Expr) -> sp.Expr | None:
     """For a positive loading: (1 - load) times the probabilities continued to the times (total - u) / premium."""
     values = list(atoms)
-    written = term_count(values, u) <= _WRITTEN
+    written = term_count(values, u) <= (WRITTEN if len(values) > 1 else _SHORT)
     if not written and len(values) > MOST_VALUES:
         return None
 
@@ -30,7 +32,7 @@ def survival(
 ) -> sp.Expr | None:
     """Seal's formula, with the ballot theorem for the time after the surplus last came up through 0."""
     values, income = list(atoms), u + premium * t
-    written = not u.free_symbols and term_count(values, income) * term_count(values, premium * t) <= 5 * _WRITTEN
+    written = not u.free_symbols and term_count(values, income) * term_count(values, premium * t) <= WRITTEN
     if not written and len(values) > MOST_VALUES:
         return None
 

@@ -130,7 +130,7 @@ class Lappo(Parametric):
     def __reduce__(self) -> tuple[Any, ...]:
         rates = self.rates
         if isinstance(rates, UserFunction):
-            rates = rates.tabulated(range(1, limits.INCOME_LEVEL.most + 2))
+            rates = rates.tabulated(range(1, limits.CLAIMS_PAID.most + 2))
         return type(self), (self.claims, rates, self.income)
 
     def _substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:

@@ -21,6 +21,8 @@ from symruin.solvers.merged_paths import Layer, Node, occupation
 
 LAPPO = "Lappo, Finite time probability of ruin, with the coefficients corrected"
 
+_K = sp.Dummy("k", integer=True)
+
 Weight = Callable[[int, Node, int], sp.Expr]
 
 
@@ -77,7 +79,7 @@ class LappoRoutes:
 
     def _level(self, time: sp.Expr) -> int:
         level = self._income.level(time)
-        limits.INCOME_LEVEL.check(level, "measure money in a larger unit, or use CramerLundberg")
+        limits.INCOME_LEVEL.check(level, "measure money in a larger unit")
         return level
 
     def _network(self, level: int) -> tuple[Sequence[Layer], list[sp.Expr]]:
@@ -108,7 +110,10 @@ class LappoRoutes:
         level = self._income.level(end)
         if level > lappo.MOST_LEVEL:
             return None
-        layers, rates = self._network(level)
+        try:
+            layers, rates = self._network(level)
+        except LimitError:
+            return None
         times: dict[int, sp.Expr] = {n: self._income.exact_crossing(n, end) for n in range(level + 1)}
         rows = None if None in times.values() else lappo.rows(layers, rates, times)
         if rows is None:
@@ -130,7 +135,7 @@ class LappoRoutes:
         return Compiled(formula)()
 
     def _steps(self, name: str, t: sp.Expr, until: sp.Expr | None) -> list[Step]:
-        k, s, w = (sp.Dummy(letter, integer=True) for letter in "ksw")
+        k, s, w = _K, sp.Dummy("s", integer=True), sp.Dummy("w", integer=True)
         y, n = sp.Dummy("y", positive=True), sp.floor(sp.Function("h")(t))
         f, rate, v, p = (sp.Function(letter) for letter in ("f", "lambda", "v", "p"))
         inflow = rate(k) * sp.Sum(p(w) * f(k - 1, s - w, y), (w, 1, s))
@@ -155,7 +160,7 @@ class LappoRoutes:
 
 
 def coefficient_step() -> Step:
-    k, j = sp.Dummy("k", integer=True), sp.Dummy("j", integer=True)
+    k, j = _K, sp.Dummy("j", integer=True)
     c, rate, z = sp.Function("c"), sp.Function("lambda"), sp.Function("z")
     earlier = sp.Sum(c(k - 1, j) * sp.exp((rate(k - 1) - rate(j)) * z(k - 2)), (j, 1, k - 2))
     return Step(

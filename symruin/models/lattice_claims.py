@@ -1,13 +1,14 @@
 """The routes for the classical model with claims on a lattice. Its kinks defeat inversion, so all sums are finite."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 
 import sympy as sp
 
+from symruin.distributions.dependent_claims import IndependentClaims
 from symruin.distributions.sizes.discrete import Discrete
 from symruin.errors import UnsupportedModelError
+from symruin.formulas import lappo
 from symruin.formulas import lattice_claims as formulas
 from symruin.models.routes import Renewal, Routes, complement
 from symruin.numerics import limits
@@ -48,7 +49,7 @@ class LatticeClaims(Routes):
         if t is sp.oo and self._model.drift is not None and self._model.drift <= 0:
             return [known_value(0, "Without a positive loading, ruin is certain.")]
         by_formula = pointwise(self._by_formula)
-        formula = Route("formula", self._formula_steps, partial(self._formula, u, t), by_formula, True)
+        formula = Route("formula", self._formula_steps, partial(self._closed_form, u, t), by_formula, True)
         if self._claims._lattice is None:
             return [formula]
         if t is sp.oo:
@@ -87,7 +88,31 @@ class LatticeClaims(Routes):
     def _is_sparse(self, u: sp.Expr, t: sp.Expr, income: sp.Expr) -> bool:
         """Whether a few sizes lie on so fine a lattice that the closed form is the quicker way."""
         points = income / self._in_spans[0]
-        return bool(points > _FINE and self._terms(u, t) < min(_FEW_TERMS, points / 100))
+        return bool(
+            points > _FINE and len(self._atoms) <= MOST_VALUES and self._terms(u, t) < min(_FEW_TERMS, points / 100)
+        )
+
+    def _closed_form(self, u: sp.Expr, t: sp.Expr) -> sp.Expr | None:
+        """The formula, unless sympy could not print it: it adds up nested sums of numbers, and is slow on deep ones."""
+        if self._terms(u, t) <= formulas.WRITTEN or (t is sp.oo and len(self._atoms) == 1):
+            return self._formula(u, t)
+        if t is not sp.oo and (merged := self._by_merging(u, t)) is not None:
+            return merged
+        symbolic = sp.Tuple(u, t, self._rate, self._premium).free_symbols or self._claims._free_symbols
+        return self._formula(u, t) if symbolic and (t is sp.oo or 2 * len(self._atoms) <= MOST_VALUES) else None
+
+    def _by_merging(self, u: sp.Expr, t: sp.Expr) -> sp.Expr | None:
+        """Lappo's closed form, whose length does not grow with the number of sizes."""
+        if self._claims._lattice is None:
+            return None
+        span, _, atoms = self._in_spans
+        level = sp.floor((u + self._premium * t) / span)
+        if not level.is_Integer or level > lappo.MOST_LEVEL or (u / span).free_symbols:
+            return None
+        layers = IndependentClaims(Discrete(atoms))._paths(int(level))
+        times = {n: sp.Max(0, n - u / span) * span / self._premium for n in range(level + 1)}
+        rows = lappo.rows(layers, [self._rate] * len(layers), times)
+        return None if rows is None else lappo.summed(rows, int(level), t, None)
 
     def _formula(self, u: sp.Expr, t: sp.Expr) -> sp.Expr | None:
         if t is not sp.oo:
@@ -97,8 +122,6 @@ class LatticeClaims(Routes):
 
     def _terms(self, u: sp.Expr, t: sp.Expr) -> float:
         values = list(self._atoms)
-        if len(values) > MOST_VALUES:
-            return math.inf
         if t is sp.oo:
             return term_count(values, u)
         return term_count(values, u + self._premium * t) * term_count(values, self._premium * t)
@@ -109,8 +132,7 @@ class LatticeClaims(Routes):
             raise UnsupportedModelError(
                 f"the closed form takes up to {MOST_VALUES} claim sizes; more work if they are multiples of one span"
             )
-        if len(self._atoms) <= MOST_VALUES:
-            limits.SUM_TERMS.check(self._terms(u, t), "claims that are multiples of one span have faster methods")
+        limits.SUM_TERMS.check(self._terms(u, t), "claims that are multiples of one span have faster methods")
         return Compiled(formula)()
 
     def _setting(self) -> Step:

@@ -11,7 +11,7 @@ from symruin.numerics.symbolic import named
 MOST_VALUES = 6
 """The most values for which nested sums are still a formula that a person would read."""
 
-_MOST_WRITTEN_VALUES = 1_000
+_MOST_WRITTEN_VALUES = 100
 
 INDICES, INNER_INDICES = (sp.symbols(names, cls=sp.Dummy, integer=True) for names in ("k l m n p q", "j i r s v w"))
 

@@ -228,6 +228,8 @@ class Compound(LatticeLaw):
     def _at_symbol(self, name: str, x: sp.Expr) -> sp.Expr | None:
         if not isinstance(self.sizes, Discrete):
             return None
+        if not (x.free_symbols or self._free_symbols) and len(self.sizes._atoms()) > 1:
+            return None  # sympy would add up the nested sums whenever it printed them
         value = formulas.multinomial(self.count, self.sizes._atoms(), x, cumulative=name != "pmf")
         return None if value is None else self._from_below(name, value)
 

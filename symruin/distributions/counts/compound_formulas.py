@@ -67,4 +67,4 @@ def multinomial(count: CountLaw, atoms: Mapping[sp.Expr, sp.Expr], x: sp.Expr, *
         hit = 1 if cumulative else sp.KroneckerDelta(total, x)
         return hit * sp.factorial(number) * mass.xreplace({n: number})
 
-    return sp.Piecewise((over_counts(atoms, term, x), x >= 0), (0, True))
+    return sp.Piecewise((over_counts(atoms, term, x, name="A"), x >= 0), (0, True))

@@ -40,7 +40,11 @@ class NegativeBinomial(BasicPanjerLaw):
         return 1 - self._sf(k) if self.size == 1 else super()._cdf(k)
 
     def _sf(self, k: sp.Expr) -> sp.Expr:
-        return (1 - self.prob) ** hold(k + 1) if self.size == 1 else 1 - self._cdf(k)
+        if self.size == 1:
+            return (1 - self.prob) ** hold(k + 1)
+        if k.is_Integer and k < FEW:
+            return 1 - self._cdf(k)
+        return self._pmf(k + 1) * sp.hyper([1, self.size + k + 1], [k + 2], 1 - self.prob)
 
     def _tail(self, name: str, k: int) -> Number:
         if sign_of(self.prob - _SLOW_DECAY) > 0 or k < 1 / _SLOW_DECAY:

@@ -94,6 +94,7 @@ class ZeroModified(CountLaw):
         value = self.base._expression("sf" if name == "cdf" else name, *arguments)
         if value is None or self.base._expression("pmf", ZERO) is None:
             return None
+        value = named("V", value) if isinstance(value, sp.Sum) else value
         return self._cases(name, self._base_formula, value, arguments)
 
     def _base_formula(self, name: str, *arguments: sp.Expr) -> sp.Expr:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import sympy as sp
@@ -33,7 +33,7 @@ class Discrete(Law):
 
     probabilities: Mapping[sp.Expr, sp.Expr]
 
-    def __init__(self, probabilities: Mapping[object, object]) -> None:
+    def __init__(self, probabilities: Mapping[Any, object]) -> None:
         self._define(probabilities=_table(probabilities))
 
     @property
