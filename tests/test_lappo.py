@@ -191,6 +191,7 @@ def test_the_coefficients_give_lappos_theorem():
         (CLAIMS, 1, sp.Piecewise((0, (t > 1) & (t < 1 + sp.Rational(1, 10**12))), (3 + t, True)), "fall"),
         (CLAIMS, 1, t - 1, "t = 0"),
         (CLAIMS, 1, sp.sqrt(1 - t), "real|fall"),
+        (CLAIMS, 1 + t, 5 + t, "only income"),
         (CLAIMS, [1, 2], 5 + t, "8 are needed"),
         (CLAIMS, lambda i: 3 - i, 5 + t, r"rates\(3\)"),
         (CLAIMS, lambda i: [1, 2][i - 1], 5 + t, r"rates\(3\)"),

@@ -53,6 +53,8 @@ class Lappo(Parametric):
         if not isinstance(given, Discrete | ClaimSequence):
             raise ParameterError(f"claims must be Discrete, MarkovClaims or JointClaims, not {shown(str(claims))}")
         self._define(claims=given, rates=_rates(rates), income=exact(income, "income"))
+        if any(symbol.name == "t" for symbol in symbols_in((given, self.rates))):
+            raise ParameterError("only income may depend on the time t; rates depend on the claim's number")
         NONNEGATIVE(self._income.at(sp.S.Zero), "income at t = 0")
         if self._income.line:
             self._income.check(sp.S.One)

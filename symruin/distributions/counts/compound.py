@@ -35,7 +35,7 @@ class Compound(LatticeLaw):
     >>> import symruin as sr
     >>> total = Compound(sr.Poisson(2), sr.Discrete({1: 0.5, 2: 0.5}))
     >>> total.pmf(3).expr, total.sf(200).evalf(10)
-    (7*exp(-2)/6, 1.111111111e-111)
+    (7*exp(-2)/6, 1.624468067e-156)
     """
 
     count: CountLaw
