@@ -3,6 +3,8 @@
 Every digit that it prints is right, or it says that it cannot.
 """
 
+from symruin.data.fitting.fit import fit_phase_type
+from symruin.data.reading.claims import read_claims
 from symruin.distributions.counts.binomial import Binomial
 from symruin.distributions.counts.compound import Compound
 from symruin.distributions.counts.discretized import discretize
@@ -33,6 +35,7 @@ from symruin.errors import (
     UnsupportedModelError,
 )
 from symruin.models.lappo import Lappo
+from symruin.models.markov import MarkovArrivals, MarkovModulated
 from symruin.models.renewal import CramerLundberg, SparreAndersen
 from symruin.quantity.inverse_laplace import inverse_laplace
 from symruin.quantity.quantity import Quantity
@@ -58,7 +61,9 @@ __all__ = [
     "LimitError",
     "LogNormal",
     "Logarithmic",
+    "MarkovArrivals",
     "MarkovClaims",
+    "MarkovModulated",
     "Mixture",
     "NegativeBinomial",
     "NoClosedFormError",
@@ -77,5 +82,7 @@ __all__ = [
     "Weibull",
     "ZeroModified",
     "discretize",
+    "fit_phase_type",
     "inverse_laplace",
+    "read_claims",
 ]

@@ -4,7 +4,7 @@ import argparse
 import inspect
 import json
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -15,10 +15,13 @@ from symruin.cli.expression import parse_grid
 from symruin.cli.output import save_plot, workers
 from symruin.cli.progress import progress
 from symruin.errors import NoClosedFormError, ParameterError, SymruinError
+from symruin.models.bounds import Bounds
 from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import shown
 from symruin.quantity import grid
+from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.quantity import Quantity, with_values
+from symruin.quantity.table import side_by_side
 from symruin.quantity.text import plain_text
 
 Axes = dict[str, list[sp.Expr]]
@@ -27,7 +30,15 @@ Axes = dict[str, list[sp.Expr]]
 def answer(options: argparse.Namespace, form: str) -> str:
     question = options.command.question(options)
     arguments, axes = _arguments(options, question)
-    quantity: Quantity = question(**arguments)
+    result = question(**arguments)
+    quantities = (
+        list(result)
+        if isinstance(result, Bounds)
+        else [result._entry if isinstance(result, MatrixQuantity) else result]
+    )
+    quantity = quantities[-1]
+    if isinstance(result, MatrixQuantity):
+        axes |= {name: list(map(sp.Integer, places.flat)) for name, places in result._places().items()}
     for assignment in options.set:
         name, equals, values = (part.strip() for part in assignment.partition("="))
         if not equals or name in axes:
@@ -39,9 +50,14 @@ def answer(options: argparse.Namespace, form: str) -> str:
     if unset or options.exact:
         if options.plot or form == "csv":
             raise ParameterError(f"{'--plot' if options.plot else 'CSV'} needs numbers{_how_to_set(unset, options)}")
-        text = _formulas(quantity, axes, form, _how_to_set(unset, options))
+        if isinstance(result, MatrixQuantity):
+            raise ParameterError(f"a matrix needs numbers{_how_to_set(unset, options)}")
+        digits = whole_number(options.digits, "--digits") if options.decimals else None
+        text = _formulas(quantities, axes, form, _how_to_set(unset, options), digits)
+    elif isinstance(result, MatrixQuantity) and form in ("text", "latex"):
+        text = _matrix(result, axes, whole_number(options.digits, "--digits"), form)
     else:
-        text = _table(quantity, axes, options, form)
+        text = _table(quantities, axes, options, form)
     if not options.explain:
         return text
     explanation = with_values(quantity, {name: axis[0] for name, axis in axes.items() if len(axis) == 1}).explain()
@@ -78,7 +94,11 @@ def _arguments(options: argparse.Namespace, question: Callable[..., Any]) -> tup
     return arguments, axes
 
 
-_ASSUMED: Mapping[str, Mapping[str, bool]] = {"x": {"positive": True}, "k": {"integer": True, "positive": True}}
+_ASSUMED: Mapping[str, Mapping[str, bool]] = {
+    "x": {"positive": True},
+    "y": {"positive": True},
+    "k": {"integer": True, "positive": True},
+}
 
 
 def _values(text: str, place: str) -> list[Any]:
@@ -93,18 +113,29 @@ def _how_to_set(unset: list[str], options: argparse.Namespace) -> str:
     return f"; give values with {', '.join(ways)}" if ways else "; leave out --exact"
 
 
-def _table(quantity: Quantity, axes: Axes, options: argparse.Namespace, form: str) -> str:
+def _matrix(matrix: MatrixQuantity, axes: Axes, digits: int, form: str) -> str:
+    given = {name: axis for name, axis in axes.items() if name not in matrix._places()}
+    if any(len(axis) > 1 for axis in given.values()):
+        raise ParameterError("a matrix takes one value for each argument; --format csv takes grids")
+    values = {name: axis[0] for name, axis in given.items()}
+    return (matrix.latex(digits, values) if form == "latex" else matrix._text(digits, values)) + "\n"
+
+
+def _table(quantities: Sequence[Quantity], axes: Axes, options: argparse.Namespace, form: str) -> str:
     with workers(whole_number(options.jobs, "--jobs")) as executor, progress(axes):
-        table = quantity.table(whole_number(options.digits, "--digits"), executor, axes)
+        table = side_by_side([q.table(whole_number(options.digits, "--digits"), executor, axes) for q in quantities])
     if options.plot:
         save_plot(table, options.plot, log=options.log)
     return f"{table}\n" if form == "text" else getattr(table, form)()
 
 
-def _formulas(quantity: Quantity, axes: Axes, form: str, advice: str) -> str:
-    cases = [with_values(quantity, dict(zip(axes, row, strict=True))) for row in product(*axes.values())]
+def _formulas(quantities: Sequence[Quantity], axes: Axes, form: str, advice: str, digits: int | None) -> str:
+    cases = [with_values(q, dict(zip(axes, row, strict=True))) for row in product(*axes.values()) for q in quantities]
     if form in ("latex", "markdown"):
-        return "\n\n".join(case.latex() if form == "latex" else f"$$\n{case.latex()}\n$$" for case in cases) + "\n"
+        return (
+            "\n\n".join(case.latex(digits) if form == "latex" else f"$$\n{case.latex(digits)}\n$$" for case in cases)
+            + "\n"
+        )
     try:
         texts = [plain_text(case.expr) for case in cases]
     except NoClosedFormError:
@@ -112,6 +143,6 @@ def _formulas(quantity: Quantity, axes: Axes, form: str, advice: str) -> str:
     if form == "text":
         return "".join(f"{case._heading()} = {text}\n" for case, text in zip(cases, texts, strict=True))
     records = [
-        {"quantity": c._heading(), "expr": text, "latex": c.latex()} for c, text in zip(cases, texts, strict=True)
+        {"quantity": c._heading(), "expr": text, "latex": c.latex(digits)} for c, text in zip(cases, texts, strict=True)
     ]
     return json.dumps(records, indent=2) + "\n"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
+from symruin.cli import fit
 from symruin.cli.commands import ARGUMENTS, COMMANDS, Command
 from symruin.cli.model_file import KEYS
 from symruin.errors import ParameterError
@@ -20,6 +21,10 @@ _MODEL_HELP = {
     "loading": "the relative safety loading, instead of --premium",
     "first_wait": '"stationary", or the law of the first wait',
     "volatility": "the sigma of a Brownian perturbation",
+    "generator": 'the generator of a Markov environment, such as "[[-1, 1], [2, -2]]"',
+    "d0": "for Markovian arrivals: the rates of jumps without a claim",
+    "d1": "and those of jumps with a claim",
+    "initial": "the law of the environment's first state (default: stationary)",
     "rates": 'for Lappo: one rate, a list, or an expression in the claim number i, such as "1 + i/10"',
     "income": 'for Lappo: the capital and premiums by time t, such as "2 + t^2"',
 }
@@ -54,6 +59,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
             allow_abbrev=False,
         )
         _add_options(sub, command)
+    fit.add_parser(subparsers)
     return parser.parse_args(_with_negatives_attached(argv))
 
 
@@ -72,6 +78,7 @@ def _add_options(parser: argparse.ArgumentParser, command: Command) -> None:
         )
         for key in KEYS:
             group.add_argument(flag(key), metavar="EXPR", help=_MODEL_HELP[key])
+        group.add_argument("--esscher", action="store_true", help="ask the model under its Esscher transform instead")
     group = parser.add_argument_group("arguments", _VALUES.replace(". ", ".\n"))
     for name in command.arguments:
         group.add_argument(*dict.fromkeys([flag(name), f"--{name}"]), metavar="VALUES", help=ARGUMENTS[name])
@@ -85,6 +92,7 @@ def _add_options(parser: argparse.ArgumentParser, command: Command) -> None:
     group.add_argument(
         "--exact", action="store_true", help="print the closed form even where all arguments are numbers"
     )
+    group.add_argument("--decimals", action="store_true", help="in LaTeX, give roots and coefficients to --digits")
     group.add_argument("--explain", action="store_true", help="also show the route, step by step")
     group.add_argument("--method", help="the method, where several apply; --explain lists them")
     group.add_argument(

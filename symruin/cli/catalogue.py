@@ -26,6 +26,7 @@ from symruin.distributions.sizes.phase_type import HypoExponential, PhaseType
 from symruin.distributions.sizes.weibull import Weibull
 from symruin.errors import ParameterError
 from symruin.models.lappo import Lappo
+from symruin.models.markov import MarkovArrivals, MarkovModulated
 from symruin.models.renewal import CramerLundberg, SparreAndersen
 from symruin.numerics.exact import shown
 
@@ -35,7 +36,7 @@ LAWS: tuple[Any, ...] = (
     *(Poisson, Binomial, NegativeBinomial, Logarithmic, ExtendedNegativeBinomial, ZeroModified, Panjer),
     *(RationalRatio, Compound, MarkovClaims, discretize),
 )
-MODELS: tuple[type, ...] = (CramerLundberg, SparreAndersen, Lappo)
+MODELS: tuple[type, ...] = (CramerLundberg, SparreAndersen, MarkovModulated, MarkovArrivals, Lappo)
 
 
 def named(name: str, kinds: Sequence[type], what: str) -> type:

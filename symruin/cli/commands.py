@@ -4,22 +4,27 @@ import argparse
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
-from symruin.cli.expression import parse
+from symruin.cli.expression import parse, parse_grid
 from symruin.cli.model_file import KEYS, load_model
 from symruin.distributions.counts.law import CountLaw
 from symruin.distributions.sizes.law import Law
 from symruin.errors import ParameterError, UnsupportedModelError
 from symruin.models.lappo import Lappo
+from symruin.numerics.domains import NONNEGATIVE_INTEGER, whole_number
 from symruin.numerics.exact import shown
 from symruin.quantity.inverse_laplace import inverse_laplace
 
 _ERLANG = '--claims "Exponential(1)" --waits "Erlang(2, 2)" --premium 1.1'
 _SYMBOLIC = '--claims "Exponential(beta)" --waits "Erlang(2, lambda)" --premium c'
 _POISSON = '--claims "Exponential(1)" --rate 1 --loading 0.2'
+_GERBER = '--claims "HyperExponential([1/2, 1/2], [3, 7])" --rate 3 --premium 1'
+_LIGHT = '--claims "InverseGaussian(8, 15)" --waits "Erlang(2, 1.5)" --loading 0.35'
+_MARKOV = '--generator "[[-1, 1], [2, -2]]" --rate "[1, 3]" --claims "Exponential(1)" --premium 2 --volatility "[1, 0]"'
 _STATISTICS = (
     "pmf",
     "pdf",
@@ -37,17 +42,26 @@ _STATISTICS = (
 
 ARGUMENTS = {
     "u": "initial surplus",
-    "t": "time",
+    "t": 'time; for ruin and survival also a phase-type law, such as "Erlang(5, 0.05)"',
     "until": "for a Lappo model and a symbolic t, the end of the closed form's range",
     "delta": "force of discount",
     "order": "order of the moment",
     "k": "count",
-    "x": "amount",
+    "x": "amount; in the joint law, the surplus before ruin",
+    "y": "deficit",
     "z": "argument of the generating function",
     "p": "probability",
     "n": "order of the moment",
     "r": "argument of the mgf",
     "s": "argument of the Laplace transform",
+}
+_OPTIONS: dict[str, tuple[Callable[[str], Any], dict[str, Any]]] = {
+    "cause": (str, {"choices": ("claim", "diffusion"), "help": "count only ruin by this cause"}),
+    "penalty": (
+        parse,
+        {"metavar": "EXPR", "help": 'a function of the deficit y, such as "y^2" or "y > 5" (default: 1)'},
+    ),
+    "stages": (parse_grid, {"required": True, "metavar": "L[,M]", "help": "Erlang stages; two counts extrapolate"}),
 }
 _LAW_ARGUMENTS = ("k", "x", "z", "p", "n", "r", "s")
 
@@ -66,7 +80,8 @@ class Command:
 
 
 def model_of(options: argparse.Namespace) -> Any:
-    return load_model(options.model, {key: text for key in KEYS if (text := getattr(options, key)) is not None})
+    model = load_model(options.model, {key: text for key in KEYS if (text := getattr(options, key)) is not None})
+    return _method(model, "esscher")() if options.esscher else model
 
 
 def _method(subject: Any, name: str) -> Callable[..., Any]:
@@ -75,9 +90,20 @@ def _method(subject: Any, name: str) -> Callable[..., Any]:
     return getattr(subject, name)
 
 
-def _of_model(name: str, summary: str, arguments: tuple[str, ...], *examples: str) -> Command:
+def _of_model(
+    name: str, summary: str, arguments: tuple[str, ...], *examples: str, options: tuple[str, ...] = ()
+) -> Command:
+    """`options` are parameters of the question that take one setting rather than a grid of numbers."""
+
+    def question(given: argparse.Namespace) -> Callable[..., Any]:
+        method = _method(model_of(given), name.replace("-", "_"))
+        settings = {key: _OPTIONS[key][0](text) for key in options if (text := getattr(given, key)) is not None}
+        if unknown := set(settings) - set(inspect.signature(method).parameters):
+            raise ParameterError(f"--{min(unknown)} does not apply to this model")
+        return partial(method, **settings)
+
     return Command(
-        name, summary, examples, arguments, lambda options: _method(model_of(options), name.replace("-", "_"))
+        name, summary, examples, arguments, question, extra={f"--{key}": _OPTIONS[key][1] for key in options}
     )
 
 
@@ -101,6 +127,27 @@ def _claims_until_ruin(options: argparse.Namespace) -> Callable[..., Any]:
         return ask(u).given_ruin() if options.given_ruin else ask(u)
 
     return _statistic(law_at, ask(sp.Symbol("u")), options.show)
+
+
+def _deficit(options: argparse.Namespace) -> Callable[..., Any]:
+    deficit = _method(model_of(options), "deficit")
+    return _statistic(lambda u: deficit(u), deficit(sp.Symbol("u")), options.show)
+
+
+def _ladder(options: argparse.Namespace) -> Callable[..., Any]:
+    ladder = _method(model_of(options), "ladder")
+    return lambda delta=0, z=1: getattr(ladder(delta, z), options.show.replace("-", "_"))
+
+
+def _toeplitz_block(options: argparse.Namespace) -> Callable[..., Any]:
+    blocks = _method(model_of(options), "toeplitz_blocks")
+    stages, block = (
+        whole_number(options.stages, "--stages"),
+        whole_number(options.block, "--block", NONNEGATIVE_INTEGER),
+    )
+    if block >= stages:
+        raise ParameterError(f"--block must be below --stages, which is {stages}, not {block}")
+    return lambda t: blocks(t, stages)[block]
 
 
 def _law(options: argparse.Namespace) -> Callable[..., Any]:
@@ -130,6 +177,8 @@ COMMANDS = [
         ("u", "t", "until"),
         f"{_ERLANG} -u 0,10,20 -t 20:100:20 --digits 30",
         '--claims "Exponential(beta)" --rate lambda --premium c',
+        f"{_MARKOV} -u 5 -t 10 --cause diffusion",
+        options=("cause",),
     ),
     _of_model(
         "survival-probability",
@@ -156,6 +205,61 @@ COMMANDS = [
         ("u", "k", "z", "p"),
         _claims_until_ruin,
         extra={**_SHOW, "--given-ruin": {"action": "store_true", "help": "the proper law, given that ruin occurs"}},
+    ),
+    _of_model(
+        "gerber-shiu",
+        "E[exp(-delta T) z^N w(deficit); ruin] (defaults: delta 0, z 1)",
+        ("u", "delta", "z"),
+        f'{_GERBER} --penalty "y^2"',
+        f'{_GERBER} -u 2 --delta 0.05 -z 0.9 --penalty "y > 1"',
+        options=("penalty",),
+    ),
+    Command(
+        "deficit",
+        "the law of the deficit, given ruin",
+        (f"{_GERBER} -u 2 -x 0.5,1", f"{_GERBER} -u 2 --show mean"),
+        ("u", "x", "n", "r", "s"),
+        _deficit,
+        extra=_SHOW,
+    ),
+    _of_model(
+        "joint-cdf", "P(ruin, surplus before it <= x, deficit <= y)", ("u", "x", "y"), f"{_LIGHT} -u 4 -x 10 -y 20,oo"
+    ),
+    _of_model("adjustment-coefficient", "Lundberg's R", (), _LIGHT, f"{_GERBER} --exact"),
+    _of_model(
+        "ruin-probability-asymptotic", "the Cramer-Lundberg approximation C exp(-R u)", ("u",), f"{_LIGHT} -u 100"
+    ),
+    _of_model("ruin-probability-bounds", "Lundberg's bounds of the ruin probability", ("u",), f"{_LIGHT} -u 4,16"),
+    _of_model("deficit-cdf-bounds", "bounds of P(ruin, deficit <= y)", ("u", "y"), f"{_GERBER} -y 1"),
+    _of_model("deficit-tail-bounds", "bounds of P(ruin, deficit > y)", ("u", "y"), f"{_GERBER} -u 2 -y 1"),
+    _of_model("joint-cdf-bound", "an upper bound of joint-cdf", ("u", "x", "y"), f"{_LIGHT} -u 4 -x 10 -y 20"),
+    _of_model(
+        "erlangized-ruin-probability",
+        "the probability of ruin before an Erlang horizon with mean t",
+        ("u", "t"),
+        f"{_MARKOV} -u 5 -t 10 --stages 3,5",
+        options=("stages", "cause"),
+    ),
+    Command(
+        "ladder",
+        "a matrix behind the results for phase-type claims (defaults: delta 0, z 1)",
+        (f"{_GERBER} --show Q", f"{_MARKOV} --show U --delta 0.1 --format latex"),
+        ("delta", "z"),
+        _ladder,
+        extra={
+            "--show": {"choices": ("G", "alpha-plus", "Q", "U"), "default": "U", "help": "which matrix (default: U)"}
+        },
+    ),
+    Command(
+        "toeplitz-blocks",
+        "a block of the matrix U for an Erlang horizon with mean t",
+        (f"{_MARKOV} -t 10 --stages 5 --block 1",),
+        ("t",),
+        _toeplitz_block,
+        extra={
+            "--stages": {"required": True, "metavar": "L", "help": "Erlang stages"},
+            "--block": {"default": "0", "metavar": "K", "help": "which block, from 0 (default: 0)"},
+        },
     ),
     Command(
         "law",

@@ -22,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("once", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
-            _run(parse_arguments(words or ["--help"]))
+            options = parse_arguments(words or ["--help"])
+            getattr(options, "run", _run)(options)
     except SymruinError as error:
         _report("error", error)
         return 1 if isinstance(error, PrecisionError) else 2

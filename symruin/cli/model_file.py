@@ -11,6 +11,7 @@ from symruin.cli import catalogue
 from symruin.cli.expression import parse
 from symruin.data.text_file import decoded, read_bytes
 from symruin.errors import DataError, ParameterError, SymruinError
+from symruin.models.markov import MarkovModulated
 from symruin.numerics import limits
 from symruin.numerics.exact import shown
 
@@ -90,7 +91,11 @@ def _inferred(given: Mapping[str, Any]) -> type:
     fitting = [kind for kind in catalogue.MODELS if set(catalogue.required(kind)) <= set(given)]
     if {"rate", "waits"} <= set(given):
         raise ParameterError("give either rate (Poisson arrivals) or waits (renewal arrivals), not both")
+    if "generator" in given and not set(catalogue.required(MarkovModulated)) <= set(given):
+        raise ParameterError("a Markov-modulated model needs all of --generator, --rate, --claims and --premium")
     if not fitting:
+        if {"d0", "d1"} & set(given):
+            raise ParameterError("a model with Markovian arrivals needs all of --d0, --d1, --claims and --premium")
         if {"rates", "income"} & set(given):
             raise ParameterError("a Lappo model needs all of --claims, --rates and --income")
         missing = "--waits or --rate" if "claims" in given else "--claims with --waits or --rate, or --model FILE"

@@ -10,6 +10,7 @@ from symruin.distributions.sizes.discrete import Discrete
 from symruin.errors import UnsupportedModelError
 from symruin.formulas import lappo
 from symruin.formulas import lattice_claims as formulas
+from symruin.models.any_claims import asymptotic_routes
 from symruin.models.routes import Renewal, Routes, complement
 from symruin.numerics import limits
 from symruin.numerics.balls import Number
@@ -28,7 +29,7 @@ _FINE = 1_000
 class LatticeClaims(Routes):
     def __init__(self, model: Renewal) -> None:
         super().__init__(
-            "with lattice claims, ruin_probability and survival_probability work, and Lappo gives ruin_time_density"
+            "with lattice claims, ruin and survival probabilities and the bounds work, and Lappo gives ruin_time_density"
         )
         assert isinstance(model.claims, Discrete)
         self._model, self._claims, self._premium = model, model.claims, model.premium
@@ -63,6 +64,9 @@ class LatticeClaims(Routes):
             ),
             formula,
         ]
+
+    def asymptotic(self, u: sp.Expr) -> list[Route]:
+        return asymptotic_routes(self._model, u)
 
     @cached_property
     def _in_spans(self) -> tuple[sp.Expr, sp.Expr, dict[int, sp.Expr]]:

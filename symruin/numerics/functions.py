@@ -89,6 +89,14 @@ def _method(name: str, argument: int = 0, **options: Any) -> Callable[..., Numbe
     return call
 
 
+def _lower_gamma(a: Number, x: Number) -> Number:
+    """Arb's own loses every digit for x near a large a, where the upper function does not."""
+    direct = _method("gamma_lower", 1)(a, x)
+    if direct.rel_accuracy_bits() > precision() - 16:
+        return direct
+    return max(direct, _gamma(a) - _method("gamma_upper", 1)(a, x), key=lambda value: value.rel_accuracy_bits())
+
+
 def _exp(x: Number) -> Number:
     return fmpq(1) if isinstance(x, fmpq) and x == 0 else ball(x).exp()
 
@@ -168,7 +176,7 @@ ON_BALLS: dict[type, Callable[..., Number]] = {
     sp.betainc_regularized: _incomplete_beta(1),
     sp.loggamma: _method("lgamma"),
     sp.uppergamma: _method("gamma_upper", 1),
-    sp.lowergamma: _method("gamma_lower", 1),
+    sp.lowergamma: _lower_gamma,
     sp.expint: _method("expint", 1),
     sp.Ei: _method("ei"),
     sp.Si: _method("si"),

@@ -6,6 +6,7 @@ the whole set, however it was found.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from flint import acb, acb_poly, arb
 
@@ -28,11 +29,17 @@ class Equation:
     scale: arb
     count: int
     floor: arb
+    fraction: tuple[acb_poly, acb_poly] | None = None
+    """G's numerator and denominator, if it is rational."""
+
+    @cached_property
+    def _slopes(self) -> tuple[acb_poly, acb_poly]:
+        return self.bottom.derivative(), self.top.derivative()
 
     def newton_step(self, x: acb) -> acb:
         g, falling = self.taylor(self.shift + self.scale * x, 2)
         top = self.top(x)
-        slope = self.bottom.derivative()(x) - self.top.derivative()(x) * g + top * falling * self.scale
+        slope = self._slopes[0](x) - self._slopes[1](x) * g + top * falling * self.scale
         return (self.bottom(x) - top * g) / slope
 
 
@@ -58,7 +65,9 @@ class Tracker:
 
 
 def all_roots(equation: Equation) -> list[acb]:
-    """From scratch: G is first frozen at a constant, which leaves a polynomial, and then thawed in stages."""
+    """From scratch. A G that is not rational is first frozen at a constant, and then thawed in stages."""
+    if equation.fraction:
+        return _of_polynomial(equation, equation.count, [])
     degree = equation.bottom.degree()
     centre = abs(equation.bottom[degree - 1] / (degree * equation.bottom[degree])).mid() + equation.floor.max(arb(0))
     frozen = acb(equation.taylor(acb(equation.shift + equation.scale * centre), 1)[0] * acb(0.875, 0.125)).mid()
@@ -86,6 +95,12 @@ def real_roots(equation: Equation, least_is_zero: bool, zero_is_root: bool, star
     a slightly smaller `top`, or taken from `starts`, the roots of a nearby equation. The least then follows from the
     right by Newton's method on a convex function.
     """
+    if equation.fraction:
+        known = [acb(0)] * zero_is_root
+        count = equation.count - least_is_zero
+        found = polished(equation, starts[least_is_zero:], known) if starts else None
+        found = _of_polynomial(equation, count, known) if found is None else found
+        return [acb(0)] * least_is_zero + sorted(found, key=lambda x: x.real.mid())
     lowered = replace(equation, top=equation.top * arb(0.96875))
     nearby = starts and starts[0].real > 0 and _is_right_of_least(equation, starts[0].real)
     roots = list(starts) if nearby else sorted(all_roots(lowered), key=lambda x: x.real.mid())
@@ -131,6 +146,8 @@ def polished(equation: Equation, starts: Sequence[acb], known: Sequence[acb] = (
             points[i] = moved if inside else acb((x.real + equation.floor) / 2, (x.imag + moved.imag) / 2).mid()
         if len(found) == len(points):
             roots = [found[i] for i in range(len(points))]
+            if any(x.rel_accuracy_bits() < precision() // 8 for x in roots):
+                raise Undecided
             return roots if _are_all(equation, roots, known) else None
     return None
 
@@ -154,9 +171,11 @@ def _by_newton(equation: Equation, guesses: Sequence[acb]) -> list[acb] | None:
 
 def _settled(x: acb, step: acb, previous: arb) -> acb | None:
     """The root, once the next step of a quadratically convergent iteration would be below the precision."""
-    if step.contains(0):
-        return x - step * (1 + _UNIT_BOX) if step.is_finite() else None
+    if not step.is_finite():
+        return None
     length = step.abs_upper()
+    if length <= 4 * step.rad() or length <= x.abs_lower() * epsilon():
+        return x + 2 * length * _UNIT_BOX
     if length * 1024 < previous:
         error = 64 * length * (length / previous) ** 2
         if error < x.abs_lower() * epsilon():
@@ -171,9 +190,19 @@ def _are_all(equation: Equation, roots: Sequence[acb], known: Sequence[acb] = ()
     return apart and all(x.real > equation.floor for x in roots)
 
 
+def _of_polynomial(equation: Equation, count: int, zeros: Sequence[acb]) -> list[acb]:
+    """For a rational G. A known root at 0 is divided out."""
+    above, below = (part(acb_poly([equation.shift, equation.scale])) for part in equation.fraction or ())
+    polynomial = (equation.bottom * below - equation.top * above).right_shift(len(zeros))
+    found = polished(equation, _rightmost(polynomial, count), zeros)
+    if found is None:
+        raise Undecided
+    return found
+
+
 def _rightmost(polynomial: acb_poly, count: int) -> list[acb]:
     try:
-        roots = acb_poly([c.mid() for c in polynomial.coeffs()]).roots(maxprec=2 * precision())
+        roots = polynomial.roots(maxprec=2 * precision())
     except ValueError:
         raise Undecided from None
     return sorted(roots, key=lambda x: -x.real.mid())[:count]

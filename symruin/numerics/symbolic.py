@@ -7,13 +7,16 @@ therefore wraps in `hold` every parameter that it puts in an exponent or a gamma
 number directly, and `release` turns it into plain sympy, leaving unevaluated only what would be huge.
 """
 
+from collections import Counter
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
 
 _LARGE = 2_000
+_SMALL_DEGREE = 6
 _GROWING = (sp.gamma, sp.factorial, sp.binomial, sp.RisingFactorial)
 _EXPANDING = (sp.uppergamma, sp.lowergamma, sp.expint)
 
@@ -112,7 +115,9 @@ def release(
         if isinstance(node, Named):
             body, stays = visit(node.body)
             return (named(node.label, body), False) if keep_names else (body, stays)
-        if not node.args or isinstance(node, sp.CRootOf):
+        if isinstance(node, sp.CRootOf):  # sympy would isolate all its roots to decide what surrounds it
+            return node, node.poly.degree() > _SMALL_DEGREE
+        if not node.args:
             return node, False
         args, frozen = zip(*map(visit, node.args), strict=True)
         if _would_explode(node.func, args) or (
@@ -141,6 +146,18 @@ def _would_explode(func: type, args: tuple[sp.Basic, ...]) -> bool:
     if func in _EXPANDING:
         return bool(args[0].is_Rational and (abs(args[0]) > 60 or func is sp.expint))
     return func in _GROWING and any(a.is_Rational and abs(a) > _LARGE // 2 for a in args)
+
+
+def census(expr: sp.Basic) -> Counter[type]:
+    """How often each kind of node occurs in the tree. Shared parts are visited once; a root counts as its degree."""
+
+    @cache
+    def visit(node: sp.Basic) -> Counter[type]:
+        if isinstance(node, sp.CRootOf):
+            return Counter({sp.CRootOf: node.poly.degree()})
+        return sum(map(visit, node.args), Counter([type(node)]))
+
+    return visit(expr)
 
 
 def is_zero(expr: sp.Expr) -> bool:

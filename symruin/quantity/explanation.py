@@ -6,13 +6,14 @@ from functools import partial
 
 import sympy as sp
 
-from symruin.numerics.symbolic import release
+from symruin.numerics.symbolic import census, release
 from symruin.quantity.layout import named_parts, typeset
 from symruin.quantity.printer import Printer, escaped
 from symruin.quantity.request import Request
 from symruin.quantity.route import ANSWER, Step
 from symruin.quantity.text import plain_text
 
+_LONG = 5_000
 _CERTIFIED = "The digits are proved by ball arithmetic: the precision is raised until the enclosure is narrow enough."
 _EITHER = "With values for the symbols, the digits are proved by ball arithmetic or confirmed by a second run."
 _AGREED = (
@@ -31,7 +32,9 @@ def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
         if source is not route:
             steps += [step for step in source.steps() if step not in steps]
         use = "The numbers come from this expression." if route.solver is None else ""
-        steps.append(Step(f"The result in closed form. {use}".strip(), [(ANSWER, formula)]))
+        equations = (source.display and source.display(None)) or [(ANSWER, formula)] * (census(formula).total() < _LONG)
+        text = "The result in closed form." if equations else "The closed form, too long to show here, is in .expr."
+        steps.append(Step(f"{text} {use}".strip(), equations))
     check = _EITHER if request.subject._free_symbols else _CERTIFIED if request.is_certified() else _AGREED
     others = [repr(name) for name in dict.fromkeys(r.method for r in routes) if name and name != route.method]
     method = f"The method is {route.method!r}" + (f"; also available: {', '.join(others)}. " if others else ". ")

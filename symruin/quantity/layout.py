@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import Named
-from symruin.quantity.ordering import is_negative
+from symruin.quantity.ordering import is_negative, structure
 from symruin.quantity.printer import Printer
 from symruin.quantity.root_notation import RootNear, RootsOf, with_roots_named
 from symruin.quantity.width import LINE, width
@@ -69,7 +69,7 @@ def _leaves(expr: sp.Basic) -> Iterator[sp.Basic]:
 
 
 def _by_label(part: Named) -> tuple[Any, ...]:
-    return len(part.label), part.label, sp.default_sort_key(part)
+    return len(part.label), part.label, structure(part)
 
 
 def named_parts(exprs: Sequence[sp.Expr]) -> list[Named]:
@@ -112,7 +112,7 @@ def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]
                 counts[node] += 1
                 roots += node.args if counts[node] == 1 else []
         repeated = [n for n, count in counts.items() if count > 1 and isinstance(n, sp.Add | sp.Mul | sp.Pow)]
-        widest = max(repeated, key=lambda n: (width(printer.doprint(n)), sp.default_sort_key(n)), default=None)
+        widest = max(repeated, key=lambda n: (width(printer.doprint(n)), structure(n)), default=None)
         if widest is None or width(printer.doprint(widest)) < _WORTH_A_NAME:
             break
         exprs = [_replaced(expr, widest, _name(widest, letter)) for expr in exprs]

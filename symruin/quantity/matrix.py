@@ -9,7 +9,7 @@ from symruin.errors import ParameterError, SymruinError
 from symruin.quantity.printer import number_latex
 from symruin.quantity.quantity import Quantity, Substitutions, with_values
 
-ROW, COLUMN = sp.symbols("matrix_row matrix_column", integer=True)
+ROW, COLUMN = sp.symbols("row column", integer=True)
 
 
 class MatrixQuantity:
@@ -40,9 +40,14 @@ class MatrixQuantity:
 
     def __repr__(self) -> str:
         try:
-            return str(sp.pretty(self.evalf(8), use_unicode=False))
+            return self._text(8, None)
         except SymruinError as error:
             return f"<a {self.shape[0]} by {self.shape[1]} matrix: {error}>"
+
+    def _text(self, digits: int, subs: Substitutions) -> str:
+        rows = [list(map(str, row)) for row in self.evalf(digits, subs).tolist()]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join("[" + "  ".join(map(str.rjust, row, widths)) + "]" for row in rows)
 
     def _places(self) -> dict[str, np.ndarray]:
         return {ROW.name: np.arange(self.shape[0])[:, None], COLUMN.name: np.arange(self.shape[1])}

@@ -1,6 +1,7 @@
 """The order in which a person writes the terms of a sum and the factors of a product."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import sympy as sp
@@ -76,6 +77,15 @@ def ordered_factors(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[sp.R
     return coefficient, above, below
 
 
+def structure(expr: sp.Basic) -> tuple[Any, ...]:
+    """A key to sort by. Unlike sympy's own, it evaluates nothing."""
+    if expr.is_Rational:
+        return "", Fraction(expr.p, expr.q), ()
+    name = getattr(expr, "name", "") if not expr.args or isinstance(expr, sp.CRootOf) else "~" + type(expr).__name__
+    parts = () if isinstance(expr, sp.CRootOf) else tuple(map(structure, expr.args))
+    return (parts[0][0] if expr.is_Pow else str(name)), 0, parts
+
+
 def _is_root(factor: sp.Expr) -> bool:
     return bool(factor.is_Pow and factor.exp == sp.S.Half)
 
@@ -112,8 +122,12 @@ def _rank(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> int:
 def _term_key(term: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
     factors = sp.Mul.make_args(term)
     exponent = sp.Add(*(f.args[0] for f in factors if isinstance(f, sp.exp))).xreplace(dict.fromkeys(variables, 1))
-    decay = -complex(exponent).real if exponent.is_number and not exponent.has(Named, sp.CRootOf) else 0.0
-    special = [sp.default_sort_key(f.args[-2:-1]) for f in factors if isinstance(f, sp.hyper | sp.besseli)]
+    decay = (
+        -complex(exponent).real
+        if exponent.is_number and not exponent.has(Named, sp.CRootOf, sp.Sum, sp.Integral)
+        else 0.0
+    )
+    special = [structure(f.args[-2]) for f in factors if isinstance(f, sp.hyper | sp.besseli)]
     waves = any(isinstance(f, sp.sin) for f in factors)
     powers = [f.as_base_exp() for f in factors if not isinstance(f, sp.Function | Named)]
     degree = float(sum(e for base, e in powers if _rank(base, variables) and e.is_Number))
@@ -138,4 +152,4 @@ def _factor_key(factor: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, .
 
 def _greek_first(expr: sp.Expr) -> tuple[bool, Any]:
     greek = any(symbol.name in greek_letters_set for symbol in expr.free_symbols)
-    return not greek, sp.default_sort_key(expr)
+    return not greek, structure(expr)

@@ -42,17 +42,21 @@ def draw(tabulate: Callable[[], Table], *, log: bool, ax: Any) -> Any:
     along = max(axes, key=lambda name: len(axes[name]), default=None)
     if along is None or len(axes[along]) < 2:
         raise ParameterError("a plot needs a grid of at least two values for one symbol")
-    values = np.moveaxis(table.values.astype(float), list(axes).index(along), -1)
-    xs = np.array(axes.pop(along), dtype=float)
+    place, xs = list(axes).index(along), np.array(axes.pop(along), dtype=float)
     if math.prod(map(len, axes.values())) > _MOST_CURVES:
         raise ParameterError(f"a plot holds at most {_MOST_CURVES} curves; give fewer values for {', '.join(axes)}")
-    order, printer = np.argsort(xs), Printer()
+    order, printer, several = np.argsort(xs), Printer(), len(table._results) > 1
     style = {"marker": "o", "markersize": 3} if len(xs) <= 30 else {}
-    for point, curve in zip(product(*axes.values()), values.reshape(-1, len(xs)), strict=True):
-        label = ", ".join(f"${symbol_latex(name)} = {printer.doprint(x)}$" for name, x in zip(axes, point, strict=True))
-        ax.plot(xs[order], curve[order], label=label or None, **style)
-    ax.set(xlabel=f"${symbol_latex(along)}$", ylabel=f"${table._notation}$", yscale="log" if log else "linear")
+    for column in table._results:
+        curves = np.moveaxis(table._shaped(column).astype(float), place, -1).reshape(-1, len(xs))
+        for point, curve in zip(product(*axes.values()), curves, strict=True):
+            settings = [f"${symbol_latex(name)} = {printer.doprint(x)}$" for name, x in zip(axes, point, strict=True)]
+            ax.plot(
+                xs[order], curve[order], label=", ".join([f"${column.notation}$"] * several + settings) or None, **style
+            )
+    ylabel = ", ".join(f"${column.notation}$" for column in table._results)
+    ax.set(xlabel=f"${symbol_latex(along)}$", ylabel=ylabel, yscale="log" if log else "linear")
     ax.grid(alpha=0.3)
-    if axes:
+    if axes or several:
         ax.legend()
     return ax

@@ -18,7 +18,7 @@ from symruin.numerics import limits
 from symruin.numerics.balls import bits_for, to_decimal, to_float, to_mpmath
 from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import exact, exact_binary, shown
-from symruin.numerics.symbolic import release
+from symruin.numerics.symbolic import census, release
 from symruin.quantity import grid
 from symruin.quantity.decimals import in_decimals
 from symruin.quantity.explanation import Explanation, explanation_steps
@@ -29,7 +29,7 @@ from symruin.quantity.plot import draw
 from symruin.quantity.printer import Printer, number_latex
 from symruin.quantity.request import Request
 from symruin.quantity.route import ANSWER, Question, first_formula
-from symruin.quantity.table import Table
+from symruin.quantity.table import Column, Table
 from symruin.quantity.text import plain_text
 
 Substitutions = Mapping[Any, Any] | None
@@ -116,7 +116,7 @@ class Quantity:
         """The values on the outer grid of the lists given. Any `concurrent.futures` executor can share the work."""
         digits, axes = _digits(digits), self._axes(subs, grids)
         values = decimal_values(self._request, grid.outer(axes, list(self._request.symbols)), digits, executor)
-        return Table(axes, values, self._request.question.name, self._notation(self._printer()))
+        return Table(axes, Column(self._request.question.name, self._notation(self._printer()), values))
 
     def plot(self, *, log: bool = False, ax: Any = None, subs: Substitutions = None, **grids: Any) -> Any:
         """matplotlib axes with the quantity against its longest grid, one curve for each value of the others."""
@@ -150,14 +150,14 @@ class Quantity:
         try:
             if not self.symbols:
                 return str(self.evalf())
-            text = "" if self._formula is None else plain_text(self.expr)
+            short = self._formula is not None and census(self._formula).total() < 400
+            text = plain_text(self.expr) if short else ""
         except SymruinError as error:
             return f"<{self._heading()}: {error}>"
         if 0 < len(text) <= 600:
             return f"{self._heading()} = {text}"
-        return (
-            f"<{self._heading()} of {self._request.subject}: {'see .expr' if text else 'numeric only; see .evalf()'}>"
-        )
+        hint = "numeric only; see .evalf()" if self._formula is None else "see .expr and .latex()"
+        return f"<{self._heading()} of {self._request.subject}: {hint}>"
 
     def _repr_latex_(self) -> str | None:
         try:

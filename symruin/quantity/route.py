@@ -7,7 +7,7 @@ import sympy as sp
 
 from symruin.numerics.balls import Number
 from symruin.numerics.domains import Domain
-from symruin.numerics.symbolic import Computed
+from symruin.numerics.symbolic import Computed, census
 
 Point = tuple[sp.Expr, ...]
 Solver = Callable[[Sequence[Point]], Sequence[Number]]
@@ -55,7 +55,7 @@ def known_value(value: sp.Expr | int, reason: str) -> Route:
 
 def first_formula(routes: Sequence[Route]) -> sp.Expr | None:
     formulas = (route.formula() for route in routes if route.formula)
-    return next((formula for formula in formulas if formula is not None and not formula.has(Computed)), None)
+    return next((formula for formula in formulas if formula is not None and Computed not in census(formula)), None)
 
 
 def pointwise(function: Callable[..., Number]) -> Solver:

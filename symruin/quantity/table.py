@@ -5,6 +5,7 @@ import io
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -15,29 +16,38 @@ from symruin.quantity.printer import Printer, number_latex, symbol_latex
 from symruin.quantity.width import LINE, width
 
 
+@dataclass(frozen=True)
+class Column:
+    name: str
+    notation: str
+    values: Sequence[sp.Expr]
+
+
 class Table:
     """What `Quantity.table` returns. Iterating gives rows of the exact arguments and the value."""
 
-    def __init__(
-        self, axes: Mapping[str, Sequence[sp.Expr]], values: Sequence[sp.Expr], name: str, notation: str
-    ) -> None:
-        self._axes, self._values, self._name, self._notation = axes, values, name, notation
+    def __init__(self, axes: Mapping[str, Sequence[sp.Expr]], *results: Column) -> None:
+        self._axes, self._results = axes, results
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The arguments' names, then the quantity's."""
-        return (*self._axes, self._name)
+        return (*self._axes, *(column.name for column in self._results))
 
     @property
     def values(self) -> np.ndarray:
         """An object array of `sympy.Float`, with one axis for each argument."""
-        return np.array(self._values, dtype=object).reshape([len(axis) for axis in self._axes.values()])
+        return self._shaped(self._results[-1])
 
     def __iter__(self) -> Iterator[tuple[sp.Expr, ...]]:
-        return ((*point, value) for point, value in zip(product(*self._axes.values()), self._values, strict=True))
+        rows = zip(product(*self._axes.values()), *(column.values for column in self._results), strict=True)
+        return ((*point, *values) for point, *values in rows)
 
     def __len__(self) -> int:
-        return len(self._values)
+        return len(self._results[0].values)
+
+    def _shaped(self, column: Column) -> np.ndarray:
+        return np.array(column.values, dtype=object).reshape([len(axis) for axis in self._axes.values()])
 
     def csv(self) -> str:
         """A header, then the arguments first and the value last."""
@@ -52,7 +62,7 @@ class Table:
 
     def markdown(self) -> str:
         header = [re.sub(r"[\\`*\[\]<>|&]", r"\\\g<0>", " ".join(name.split())) for name in self.columns]
-        rule = ["--:"] * len(self._axes) + [":--"]
+        rule = ["--:"] * len(self._axes) + [":--"] * len(self._results)
         return "".join("| " + " | ".join(row) + " |\n" for row in [header, rule, *self._texts()])
 
     def latex(self) -> str:
@@ -60,28 +70,36 @@ class Table:
         printer = Printer()
         names = [symbol_latex(name) for name in self._axes]
         varying = [i for i, axis in enumerate(self._axes.values()) if len(axis) > 1]
-        if len(names) == len(varying) == 2:
+        notations = [column.notation for column in self._results]
+        if len(names) == len(varying) == 2 and len(notations) == 1:
             cells = np.vectorize(number_latex, otypes=[object])(self.values)
             axes = [list(map(printer.doprint, axis)) for axis in self._axes.values()]
             for down in sorted((0, 1), key=lambda i: -len(axes[i])):
                 header = [names[down], *(f"{names[1 - down]} = {x}" for x in axes[1 - down])]
                 body = [[x, *row] for x, row in zip(axes[down], cells if down == 0 else cells.T, strict=True)]
                 if sum(2 + max(map(width, column)) for column in zip(header, *body, strict=True)) <= LINE:
-                    title = rf" & \multicolumn{{{len(header) - 1}}}{{c}}{{${self._notation}$}} \\"
+                    title = rf" & \multicolumn{{{len(header) - 1}}}{{c}}{{${notations[0]}$}} \\"
                     return _tabular("r" + "l" * (len(header) - 1), header, body, [title])
-        body = [[*map(printer.doprint, row[:-1]), number_latex(row[-1])] for row in self]
-        return _tabular("r" * len(names) + "l", [*names, self._notation], body, [])
+        body = [list(map(printer.doprint, row)) for row in self]
+        return _tabular("r" * len(names) + "l" * len(notations), [*names, *notations], body, [])
 
     def __repr__(self) -> str:
         rows = [list(self.columns), *self._texts()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows)
+        sides = [str.rjust] * len(self._axes) + [str.ljust] * len(self._results)
+        lines = ("  ".join(side(x, width) for side, x, width in zip(sides, row, widths, strict=True)) for row in rows)
+        return "\n".join(line.rstrip() for line in lines)
 
     def _repr_markdown_(self) -> str:
         return self.markdown()
 
     def _texts(self) -> list[list[str]]:
-        return [[*map(exact_text, row[:-1]), "inf" if row[-1] is sp.oo else str(row[-1])] for row in self]
+        return [list(map(exact_text, row)) for row in self]
+
+
+def side_by_side(tables: Sequence[Table]) -> Table:
+    """Tables on one grid, as one."""
+    return Table(tables[0]._axes, *(column for table in tables for column in table._results))
 
 
 def _tabular(alignment: str, header: list[str], body: list[list[str]], title: list[str]) -> str:

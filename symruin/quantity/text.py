@@ -6,16 +6,18 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from symruin.numerics.exact import exact_text
+from symruin.numerics.symbolic import census
 
 
 def plain_text(expr: sp.Basic, name_of: Callable[[sp.Expr], str] | None = None) -> str:
     """As `str`, but for integers of any length. `name_of` names the dummies and the named parts."""
-    return str(_TextPrinter(name_of).doprint(expr))
+    costly = not census(expr).keys().isdisjoint((sp.Sum, sp.Integral, sp.CRootOf))  # sympy orders terms by their values
+    return str(_TextPrinter(name_of, "none" if costly else None).doprint(expr))
 
 
 class _TextPrinter(StrPrinter):
-    def __init__(self, name_of: Callable[[sp.Expr], str] | None) -> None:
-        super().__init__()
+    def __init__(self, name_of: Callable[[sp.Expr], str] | None, order: str | None) -> None:
+        super().__init__({"order": order})
         self._name_of = name_of
 
     def _print_Dummy(self, symbol: sp.Expr) -> str:

@@ -9,7 +9,7 @@ where W[P] is the integral of the penalty times the original of P/q. For the pen
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache
 from itertools import accumulate
@@ -68,15 +68,15 @@ class PhaseTypeEngine(RenewalEngine):
         return roots, lambda: working_precision(bits)
 
     def terms(
-        self, delta: Number, z: Number, roots: Sequence[acb], base: Equation | None = None
+        self, delta: Number, z: Number, roots: Sequence[acb], base: Equation | None = None, *, plain: bool = False
     ) -> list[tuple[acb, acb]]:
-        """The pairs (C_i, -R_i)."""
+        """The pairs (C_i, -R_i); if `plain`, for the penalty 1."""
         base = base or self._equation(arb(0))
         decays = [-root for root in roots]
         product = acb_poly.from_roots(decays)
         slope, functional = (
             product.derivative(),
-            self._functional(self._penalty, precision()) if self._penalty else None,
+            self._functional(self._penalty, precision()) if self._penalty and not plain else None,
         )
         terms = []
         for root, decay in zip(roots, decays, strict=True):
@@ -143,28 +143,39 @@ class PhaseTypeEngine(RenewalEngine):
 
     def _equation(self, floor: arb) -> Equation:
         top, bottom = self.claims._fraction()
-        taylor = self.arrivals.waits._taylor_function()
-        return Equation(bottom(_MINUS), top(_MINUS), taylor, acb(0), real(self.c), bottom.degree(), floor)
+        waits = self.arrivals.waits
+        taylor, fraction = waits._taylor_function(), waits._fraction() if 0 < (waits._order or 0) <= 100 else None
+        return Equation(bottom(_MINUS), top(_MINUS), taylor, acb(0), real(self.c), bottom.degree(), floor, fraction)
 
     def _find_real_roots(self, delta: sp.Expr, z: sp.Expr, bits: int) -> tuple[list[acb], int]:
-        """Repeated roots are split by a change of z below the precision, and their cancellation paid for."""
-        for level, nudge in ((bits + 2 * (self.claims._order or 0) + 16, 0), (4 * bits + 64, 1)):
-            with working_precision(level):
+        """The precision rises until the terms have `bits` of their own, and is remembered.
+
+        Repeated roots are split by a change of z below the precision.
+        """
+        spare = max(self.extra_bits[0], 4 * (self.claims._order or 0) + 16)
+        for attempt in range(7):
+            nudged = attempt >= 3
+            with working_precision(bits * (1 + 3 * nudged) + spare), suppress(Undecided):
                 base = self._equation(arb(0))
-                exact = replace(base, top=base.top * real(z), shift=acb(real(delta)))
-                equation = replace(exact, top=exact.top * (1 - nudge * arb(2) ** -(2 * bits)))
-                undiscounted = delta == 0 and z == 1
-                try:
-                    if z < 0:
-                        return half_plane_roots.all_roots(equation), level
-                    roots = half_plane_roots.real_roots(
-                        equation, undiscounted and self.drift <= 0, undiscounted, self._starts.get(undiscounted, ())
-                    )
-                    self._starts[undiscounted] = roots
-                    return roots, level
-                except Undecided:
-                    continue
+                weight = real(z) * (1 - nudged * arb(2) ** -(2 * bits))
+                roots = self._roots_of(replace(base, top=base.top * weight, shift=acb(real(delta))), delta, z)
+                terms = self.terms(real(delta), real(z), roots, base, plain=True)
+                lead = max(terms, key=lambda term: term[1].real.mid())[0].abs_lower()
+                if sum(c.rad() for c, _ in terms) <= lead * arb(2) ** -bits or attempt == 6:
+                    self.extra_bits[0] = self.extra_bits[0] if nudged else spare
+                    return roots, precision()
+            spare = 2 * spare + 32
         raise Undecided
+
+    def _roots_of(self, equation: Equation, delta: sp.Expr, z: sp.Expr) -> list[acb]:
+        if z < 0:
+            return half_plane_roots.all_roots(equation)
+        undiscounted = delta == 0 and z == 1
+        starts = self._starts.get(undiscounted, ())
+        self._starts[undiscounted] = half_plane_roots.real_roots(
+            equation, undiscounted and self.drift <= 0, undiscounted, starts
+        )
+        return self._starts[undiscounted]
 
 
 def _real_sum(terms: Sequence[tuple[acb, acb]]) -> Curve:
