@@ -9,9 +9,9 @@ import sympy as sp
 
 import symruin as sr
 from tests.support import assert_close, by_sympy
+from tests.support.models import CYCLIC
 
 x, s = sp.symbols("x s")
-CYCLIC = sr.PhaseType([0.5, 0.25, 0.25], [[-3, 2.5, 0], [0, -4, 3], [2, 0, -5]])
 
 
 def gamma_density(a, r):

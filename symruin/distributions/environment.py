@@ -42,9 +42,9 @@ class Environment:
     def trimmed(self) -> "Environment":
         """Without the states that are never visited."""
         kept = reachable(self.generator, [i for i, p in enumerate(self.initial) if p != 0])
-        matrices = ([[matrix[i][j] for j in kept] for i in kept] for matrix in (self.d0, self.d1))
-        vectors = ([vector[i] for i in kept] for vector in (self.claims, self.premium, self.volatility, self.initial))
-        return Environment(*matrices, *vectors)
+        d0, d1 = ([[matrix[i][j] for j in kept] for i in kept] for matrix in (self.d0, self.d1))
+        premium, volatility, initial = ([v[i] for i in kept] for v in (self.premium, self.volatility, self.initial))
+        return Environment(d0, d1, [self.claims[i] for i in kept], premium, volatility, initial)
 
     @cached_property
     def is_numeric(self) -> bool:

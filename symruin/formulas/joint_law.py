@@ -57,10 +57,11 @@ def joint_cdf(
         for b, rho in zip(bs, rhos, strict=True):
             k = named("k", b * excess(x + y, rho) / q.as_expr(rho))
             for g, r in zip(gs, decays, strict=True):
-                total -= k * g / (r + rho) * sp.exp(-rho * x - r * u)
-                if above:
-                    ratio = excess(x + y, -r) / q.as_expr(-r)
-                    total += b * g * named("m", ratio) / (r + rho) * sp.exp(-r * (u - x))
+                early = -k * g / (r + rho) * sp.exp(-rho * x - r * u)
+                late = b * g * named("m", excess(x + y, -r) / q.as_expr(-r)) / (r + rho) * sp.exp(-r * (u - x))
+                total += early + late * int(above)
+                if arrivals.stationary and r == 0:
+                    total -= (early + late) * (1 - flow / claims._mean)
             if not above:
                 total += k * step.xreplace({S: rho}) / sp.Mul(*(rho + r for r in decays)) * sp.exp(-rho * (x - u))
         return total

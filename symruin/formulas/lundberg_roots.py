@@ -99,7 +99,9 @@ def split_roots(polynomial: sp.Poly, count: int, drift: int, *, real_cubic: bool
 
 def _rational(polynomial: sp.Poly) -> tuple[list[tuple[sp.Expr, int]], list[tuple[sp.Expr, int]], sp.Poly | None]:
     """sympy numbers the real roots first, increasing, and then the pairs, those left of the imaginary axis first."""
-    decays, others, whole = [], [], sp.Poly(1, R)
+    decays: list[tuple[sp.Expr, int]] = []
+    others: list[tuple[sp.Expr, int]] = []
+    whole = sp.Poly(1, R)
     for factor, multiplicity in algebra.to_flint(polynomial).factor()[1]:
         with working_precision(128):
             balls = sorted((x for x, _ in factor.complex_roots()), key=lambda x: (not x.imag.is_zero(), x.real.mid()))

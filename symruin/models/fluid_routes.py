@@ -128,9 +128,8 @@ class FluidRoutes(CreepingRoutes):
         ]
 
     def asymptotic(self, u: sp.Expr) -> list[Route]:
-        return [
-            sums_of_exponentials.leading_term(self, partial(self._exponentials, None, ZERO, ONE), self.closed_form, u)
-        ]
+        self.require_adjustment_coefficient()
+        return [sums_of_exponentials.asymptotic_route(lambda: self._plain.leading_term(), self.closed_form, u)]
 
     def require_adjustment_coefficient(self) -> None:
         if self.environment.drifts & {0, -1}:

@@ -1,6 +1,7 @@
 """Risk models in a Markov environment."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -38,8 +39,8 @@ class MarkovModel(RiskModel):
     def _environment(self) -> Environment:
         d0, d1 = self._jumps()
         laws = [law._canonical for law in self.claims]
-        environment = Environment(d0, d1, laws, self.premium, self.volatility, self._arguments["initial"])
-        if environment.initial is not None:
+        environment = Environment(d0, d1, laws, self.premium, self.volatility, self._arguments["initial"] or ())
+        if environment.initial:
             return environment
         classes = closed_classes(environment.generator)
         if len(classes[0]) < len(d0):
@@ -47,7 +48,7 @@ class MarkovModel(RiskModel):
             raise ParameterError(
                 f"the environment is reducible: state {missed} cannot be reached from state {stuck}; give initial"
             )
-        return Environment(d0, d1, laws, self.premium, self.volatility, stationary(environment.generator, classes[0]))
+        return replace(environment, initial=stationary(environment.generator, classes[0]))
 
     @cached_property
     def _routes(self) -> Routes:

@@ -101,11 +101,11 @@ class PhaseTypeClaims(RenewalRoutes):
         return super().erlang_solvers() | (toeplitz if self._has_fluid else {})
 
     def asymptotic(self, u: sp.Expr) -> list[Route]:
-        return [
-            sums_of_exponentials.leading_term(
-                self.model, partial(self._exponentials, None, ZERO, ONE), self.closed_form, u
-            )
-        ]
+        def leading() -> tuple[Number, Number]:
+            return max(self._exponentials(None, ZERO, ONE), key=lambda term: term[1].real.mid())
+
+        self.model.require_adjustment_coefficient()
+        return [sums_of_exponentials.asymptotic_route(leading, self.closed_form, u)]
 
     def deficit_generator(self) -> Matrix:
         return self._representation._trimmed[1]

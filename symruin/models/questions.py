@@ -70,13 +70,18 @@ def erlangized(cause: str | None, stages: tuple[int, ...]) -> Question:
 
 def matrix_entry(name: str, notation: str, **arguments: Domain) -> Question:
     index = NONNEGATIVE_INTEGER
-    return question(name, f"{notation}_{{<row>,<column>}}", plan="matrix_entry", row=index, column=index, **arguments)
+    return Question(
+        name,
+        f"{notation}_{{<row>,<column>}}",
+        partial(_plan, "matrix_entry", "_routes"),
+        {"row": index, "column": index, **arguments},
+    )
 
 
 def bound(name: str, side: str, notation: str, **arguments: Domain) -> Question:
     mark = "+" if side == "upper" else "-"
-    return question(
-        f"{name}_{side}", notation.replace("(", f"_{{{mark}}}(", 1), plan=name, family="_bounds", **arguments
+    return Question(
+        f"{name}_{side}", notation.replace("(", f"_{{{mark}}}(", 1), partial(_plan, name, "_bounds"), arguments
     )
 
 

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import Any
 
 import sympy as sp
 
 from symruin.numerics.balls import Number, ball, precision, working_precision
 from symruin.numerics.compiler import number
 from symruin.numerics.computed import computed
-from symruin.numerics.precision import Undecided
 from symruin.numerics.symbolic import release
 from symruin.quantity import decimals
 from symruin.quantity.route import ANSWER, Equations, Point, Route, Step
@@ -23,10 +21,10 @@ _HUGE = 10**12
 
 def in_decimals(terms: Terms, u: sp.Expr, digits: int) -> Equations | None:
     """None if rates repeat, where the closed form says more."""
-    ordered = cache(lambda bits: _ordered(terms))
+    ordered = cache(lambda bits: _ordered(terms) or [])
     with working_precision(400):
         sample = ordered(400)
-        if sample is None or any(abs(c) > _HUGE * abs(sample[0][0]) * 2.0**100 for c, _ in sample):
+        if not sample or any(abs(c) > _HUGE * abs(sample[0][0]) * 2.0**100 for c, _ in sample):
             return None
         kinds = [
             (abs(c) > _VISIBLE * abs(sample[0][0]), abs(r.imag) > 2.0**-40 * abs(r), r.is_zero()) for c, r in sample
@@ -51,15 +49,13 @@ def in_decimals(terms: Terms, u: sp.Expr, digits: int) -> Equations | None:
     return [(ANSWER, sp.Add(*total))]
 
 
-def leading_term(model: Any, terms: Terms, closed_form: Callable[..., sp.Expr | None], u: sp.Expr) -> Route:
-    """The route to C exp(-R u), the slowest term of the ruin probability."""
-    model.require_adjustment_coefficient()
+def asymptotic_route(
+    leading: Callable[[], tuple[Number, Number]], closed_form: Callable[..., sp.Expr | None], u: sp.Expr
+) -> Route:
+    """The route to C exp(-R u), the slowest term of the ruin probability. `leading` gives C and -R."""
 
     def solver(points: Sequence[Point]) -> list[Number]:
-        ordered = _ordered(terms)
-        if ordered is None:
-            raise Undecided
-        c, rate = ordered[0]
+        c, rate = leading()
         return [(c * (rate * number(u)).exp()).real for (u,) in points]
 
     return Route("roots", partial(asymptotic_steps, u), partial(_slowest, closed_form, u), solver)

@@ -104,7 +104,7 @@ class TransformRoutes(Routes):
             return self._erlang(u, law.rate, {int(law.shape): ONE}, lambda point: law.rate)
         explain = partial(self._after_transform, u, steps.horizon_step(law))
         return [
-            Route(name, explain, solver=lambda points, make=make: ruin_time.before_horizon(make(), law, points))  # type: ignore[misc]
+            Route(name, explain, solver=partial(_with_engine, make, ruin_time.before_horizon, law))
             for name, make in self._complex_engines().items()
         ]
 
@@ -178,10 +178,8 @@ class TransformRoutes(Routes):
         explain = partial(self._after_transform, u, steps.inversion_step(kind, t))
         return [
             Route(
-                "inversion" if i == 0 else name,
-                explain,
-                solver=lambda points, make=make: ruin_time.ruin_time_law(make(), kind, points),
-            )  # type: ignore[misc]
+                name if i else "inversion", explain, solver=partial(_with_engine, make, ruin_time.ruin_time_law, kind)
+            )
             for i, (name, make) in enumerate(self._complex_engines().items())
         ]
 
@@ -246,3 +244,9 @@ class TransformRoutes(Routes):
 
     def _after_transform(self, u: sp.Expr, *last: Step) -> list[Step]:
         return [*self.steps(u, steps.DELTA, ONE, None, steps.PHI(steps.DELTA)), *last]
+
+
+def _with_engine(
+    make: Callable[[], Engine], solver: Callable[..., Sequence[Number]], *arguments: object
+) -> Sequence[Number]:
+    return solver(make(), *arguments)

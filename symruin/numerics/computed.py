@@ -6,7 +6,7 @@ import mpmath
 import sympy as sp
 from flint import arb
 
-from symruin.numerics.balls import Number, precision, to_mpf, widened
+from symruin.numerics.balls import Number, precision, to_mpf, widened, working_precision
 from symruin.numerics.precision import refine
 from symruin.numerics.symbolic import Computed
 
@@ -34,5 +34,6 @@ class Source:
         if self._best[0] < bits:
             bits += bits // 4 + 64
             (value,) = refine(lambda _: [self._compute()], 1, bits, certified=False)
-            self._best = bits, widened(value, abs(value) * arb(2) ** -bits)
+            with working_precision(bits + 16):
+                self._best = bits, widened(value, abs(value) * arb(2) ** -bits)
         return self._best[1]

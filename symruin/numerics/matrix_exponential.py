@@ -30,7 +30,7 @@ class Propagator:
             self._terms = self.exponentials()
         with working_precision(self._bits):
             if self._terms and u != 0:
-                value = sum(c * (rate * u).exp() for c, rate in self._terms)
+                value = sum((c * (rate * u).exp() for c, rate in self._terms), acb(0))
                 if value.rel_accuracy_bits() > self._bits - 16:
                     return value
             value = (self._row * (self._generator * ball(u)).exp().mid() * self._column)[0, 0]

@@ -12,21 +12,25 @@ from symruin.numerics.balls import Number, ball, precision, size, widened, worki
 Taylor = Callable[[Number, int], list[Number]]
 
 
+def accurately(compute: Callable[[], list[Number]]) -> list[Number]:
+    """Balls from exact input, computed with as much extra precision as they turn out to need."""
+    bits, extra = precision(), 16
+    while True:
+        with working_precision(bits + extra):
+            values = compute()
+        missing = max(bits - min(x.rel_accuracy_bits(), bits) if x.is_finite() else bits for x in map(ball, values))
+        if missing <= 8 or extra > 8 * (bits + len(values)) + 2_000:
+            return values
+        extra = max(2 * extra, extra + missing + 8) if missing < bits else 2 * extra + bits // 2
+
+
 def at_midpoint(taylor: Taylor, s: Number, length: int) -> list[Number]:
     """`taylor(s, length)` for a method that cancels or inflates radii.
 
-    It runs at the exact midpoint of s, with as much extra precision as it turns out to need. The radius of s is then
-    carried over to first order.
+    It runs `accurately` at the exact midpoint of s. The radius of s is then carried over to first order.
     """
-    s, bits = ball(s), precision()
-    extra = 16
-    while True:
-        with working_precision(bits + extra):
-            values = taylor(s.mid(), length + (not s.is_exact()))
-        missing = max(bits - min(x.rel_accuracy_bits(), bits) if x.is_finite() else bits for x in map(ball, values))
-        if missing <= 8 or extra > 8 * (bits + length) + 2_000:
-            break
-        extra = max(2 * extra, extra + missing + 8) if missing < bits else 2 * extra + bits // 2
+    s = ball(s)
+    values = accurately(lambda: taylor(s.mid(), length + (not s.is_exact())))
     if s.is_exact():
         return values
     return [widened(ball(values[j]), 2 * (j + 1) * size(values[j + 1]) * s.rad()) for j in range(length)]

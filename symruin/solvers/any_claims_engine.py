@@ -18,6 +18,7 @@ from flint import acb, acb_mat, acb_poly, arb
 
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.sizes.law import Law
+from symruin.distributions.sizes.phase_type import PhaseType
 from symruin.numerics import half_plane_roots
 from symruin.numerics.balls import Number, ball, is_infinite, precision, working_precision
 from symruin.numerics.coefficients import Circle
@@ -168,15 +169,17 @@ class AnyClaimsEngine(RenewalEngine):
         if self._needs_expectation:
             return at_claim, None
         if self.arrivals.delay:
-            return self._after_phases(at_claim, delta)
+            return self._after_phases(self.arrivals.delay._as_phase_type, at_claim, delta)
         mean = real(self.arrivals.waits._mean)
-        undiscounted = delta.is_zero() and z == 1
-        constant = self._at(delta)[1] if undiscounted else at_claim(delta / c) - ordinary(delta / c)
+        basis = (prod(other - delta / c for other in factors.roots if other is not root) for root in factors.roots)
+        constant = sum(
+            b * w * weight for (b, w, _), weight in zip(terms, basis, strict=True)
+        ) / factors.equation.bottom(delta / c)
         return lambda s: (at_claim(s) - ordinary(s) - constant) / (mean * (delta - c * s)), constant / (mean * c)
 
-    def _after_phases(self, at_claim: Transform, delta: acb) -> tuple[Transform, Number]:
+    def _after_phases(self, law: PhaseType, at_claim: Transform, delta: acb) -> tuple[Transform, Number]:
         """A first wait (alpha, S) gives alpha (h(T) - h(s)) (s - T)^-1 t / c, with T = (delta - S)/c and h = `at_claim`."""
-        law, c = self.arrivals.first._as_phase_type, real(self.c)
+        c = real(self.c)
         initial, generator, exits = map(acb_mat, law._balls(precision()))
         unit = acb_mat(law._order, law._order, 1)
         matrix = (unit * delta - generator) / c

@@ -15,7 +15,7 @@ from symruin.numerics.compiler import real
 from symruin.numerics.extrema import convex_minimum
 from symruin.numerics.matrix_exponential import Propagator, series_exponential
 from symruin.numerics.matrix_function import times_function
-from symruin.numerics.riccati import norm
+from symruin.numerics.riccati import identity, norm
 from symruin.numerics.roots import Predictor, boundary
 from symruin.solvers.engine import Curve, Engine
 from symruin.solvers.fluid_flow import FluidFlow
@@ -112,6 +112,16 @@ class FluidEngine(Engine):
         high = min((*ends, *(2 * rate for rate in rates)), key=arb.mid)
         return boundary(lambda r: r < high and self._is_below(r, arb(0)), arb(0), high.upper(), precision())
 
+    def leading_term(self) -> tuple[Number, Number]:
+        """C and -R in the slowest term C exp(-R u): the residue of the resolvent, taken just beside its pole."""
+        gap = arb(2) ** -precision()
+        with working_precision(3 * precision() + self.flow.stiffness):
+            rate = -self.adjustment_coefficient()
+            x, u = self.solution(sp.S.Zero, sp.S.One)
+            resolvent = identity(self.flow.size) * (rate * (1 - gap)).mid() - u
+            column = resolvent.solve(self._weights(precision()), algorithm="approx")
+            return (self.flow.start(x) * column)[0, 0] * -rate * gap, rate
+
     def _is_below(self, r: arb, level: arb) -> bool:
         """Whether the Perron root at r is below `level`."""
         return is_m_matrix(arb_mat(len(self._environment.d0), len(self._environment.d0), 1) * level - self._exponent(r))
@@ -119,7 +129,7 @@ class FluidEngine(Engine):
     def _perron_root(self, r: arb, tolerance: arb) -> arb:
         exponent = self._exponent(r)
         unit = arb_mat(exponent.nrows(), exponent.nrows(), 1)
-        sums = [sum(row) for row in exponent.tolist()]
+        sums = [sum(row, arb(0)) for row in exponent.tolist()]
         low, high = min(x.lower() for x in sums), max(x.upper() for x in sums)
         bits = 8 + max(0, int(float(((abs(low) + abs(high)) / tolerance + 1).log()) * 1.5))
         return boundary(lambda x: not is_m_matrix(unit * x - exponent), low, high, bits).upper()

@@ -8,7 +8,8 @@ In the notation of `any_claims_engine`, with w the transform of P(X > x + y + v)
     sum_j k_j G(rho_j) exp(-rho_j (x - u))                                                 if u <= x,
 
 with G = V for an ordinary start. All three are smooth and bounded. Other starts multiply V by the transform of the
-first ladder step and add the chance that the first step itself ruins.
+first step and add the chance that the first step itself ruins. For a stationary start that step has the claims' tail
+for its density; at a negative loading its mass exceeds 1, and the constant that this adds is taken off.
 """
 
 from collections.abc import Callable, Sequence
@@ -36,6 +37,7 @@ def joint_cdf(engine: AnyClaimsEngine, points: Sequence[Point]) -> list[arb]:
 class _Tails:
     def __init__(self, engine: AnyClaimsEngine) -> None:
         self._engine, self._claims, self._arrivals = engine, engine.claims, engine.arrivals
+        self._stationary = self._arrivals.stationary and engine.claims._mean is not sp.oo
         self._family = engine.family(engine.abscissa(ZERO), 0.0, seeks_saddle=False)
         with engine.working():
             self._factors = factors = engine.factorisation(ZERO, sp.S.One)
@@ -54,8 +56,9 @@ class _Tails:
                 b * self._tail(x + y, root) for b, root in zip(self._factors.weights, self._factors.roots, strict=True)
             ]
         value = partial(self._from_surplus, weights, x, y)
-        if self._arrivals.stationary:
-            return value(u) + stop_loss(self._claims, sp.Max(u, x) + y) / self._flow
+        if self._stationary:
+            direct = stop_loss(self._claims, sp.Max(u, x) + y) / self._flow
+            return value(u) + direct - (self._surplus_mass(weights, x, y) if self._engine.drift < 0 else 0)
         if self._arrivals.ordinary:
             return value(u)
         first, c = self._arrivals.first, self._engine.c
@@ -96,15 +99,25 @@ class _Tails:
             + sum(k * at_root * (root * real(u - x)).exp() for root, at_root, _, k, _ in terms).real
         )
 
+    def _surplus_mass(self, weights: Sequence[acb], x: sp.Expr, y: sp.Expr) -> arb:
+        """The first step's mass above 1, times the limit of J in u: the residues at s = 0."""
+        factors, zero = self._factors, acb(0)
+        with self._engine.working():
+            pairs = zip(factors.roots, weights, factors.weights, strict=True)
+            total = sum((b * self._tail(x + y, zero) - k * (-root * real(x)).exp()) / root for root, k, b in pairs)
+            return (factors.residue(zero) * (self._step(zero) - 1) * total).real
+
     def _original(self, transform: Callable[[acb], acb], u: sp.Expr) -> arb:
         with self._engine.working():
             place = number(u)
         return invert(self._family, [transform], place)[0]
 
     def _tail(self, level: sp.Expr, s: acb) -> Number:
-        return tail_transform(self._claims, level, s, self._factors.claims(s) if level == 0 else None)
+        return tail_transform(
+            self._claims, level, s, self._factors.claims(s) if level == 0 and not s.is_zero() else None
+        )
 
     def _step(self, s: acb) -> Number:
-        if self._arrivals.stationary:
+        if self._stationary:
             return self._tail(ZERO, s) / self._flow
         return 1 if self._arrivals.ordinary else transform_at(self._claims, s)

@@ -147,9 +147,7 @@ def _grid(claims: Law, low: arb, high: arb, y: arb) -> list[arb]:
 
 def _scales(law: Law, mean: arb, spread: arb) -> Iterator[arb]:
     """A geometric sequence from well below the law's shortest scale to where its tail has long been regular."""
-    rates = (
-        [-real(row[i]) for i, row in enumerate((law._phases() or ((), ()))[1])] if isinstance(law, PhaseType) else []
-    )
+    rates = [-real(row[i]) for i, row in enumerate(law._trimmed[1])] if isinstance(law, PhaseType) else []
     v = min([mean, *(1 / rate for rate in rates)], key=arb.mid) * 2.0**-16
     longest = mean if is_infinite(law._edge()) else mean.max(1 / law._edge())
     while v < longest * 2**20 and not (is_infinite(law._edge()) and log_size(law._survival(v.mid())) < -(2**10)):

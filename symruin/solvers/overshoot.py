@@ -11,7 +11,7 @@ from symruin.errors import UndefinedQuantityError, UnsupportedModelError
 from symruin.numerics.balls import Number
 from symruin.numerics.compiler import number, real
 from symruin.numerics.exact import shown
-from symruin.numerics.taylor import quotient
+from symruin.numerics.taylor import accurately, quotient
 
 _ONE = Term(sp.S.One, 0, sp.S.Zero, sp.S.One, sp.S.Zero, sp.oo)
 
@@ -60,7 +60,9 @@ def tail_transform(claims: Law, level: sp.Expr, s: acb, transform: Number) -> Nu
         return stop_loss(claims, level)
     if level == 0:
         return (1 - transform) / s
-    return (claims._survival(real(level)) - claims._excess_mgf(-s.real if s.imag.is_zero() else -s, real(level))) / s
+    point = (s.real if s.imag.is_zero() else s).mid()
+    (value,) = accurately(lambda: [(claims._survival(real(level)) - claims._excess_mgf(-point, real(level))) / point])
+    return value
 
 
 _equilibrium = lru_cache(maxsize=16)(Law.equilibrium)

@@ -11,7 +11,7 @@ where W[P] is the integral of the penalty times the original of P/q. For the pen
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 
 import sympy as sp
@@ -51,6 +51,10 @@ class PhaseTypeEngine(RenewalEngine):
         total = _real_sum(terms)
 
         def curve(u: Number) -> Number:
+            with working_precision(precision() + 24):
+                value = total(u)
+            if value.rel_accuracy_bits() >= precision():
+                return value
             with working():
                 return total(u)
 
@@ -60,7 +64,7 @@ class PhaseTypeEngine(RenewalEngine):
         base, tracker = self._equation(floor), Tracker()
         for delta, z in points:
             terms = self.terms(delta, z, tracker.follow(replace(base, top=base.top * z, shift=delta)), base)
-            yield lambda u, terms=terms: sum(c * (decay * u).exp() for c, decay in terms)  # type: ignore[misc]
+            yield partial(_complex_sum, terms)
 
     def roots(self, delta: sp.Expr, z: sp.Expr) -> tuple[list[acb], Callable[[], AbstractContextManager[None]]]:
         """The roots for a real delta and z, the least first, and the precision at which they are to be used."""
@@ -176,6 +180,10 @@ class PhaseTypeEngine(RenewalEngine):
             equation, undiscounted and self.drift <= 0, undiscounted, starts
         )
         return self._starts[undiscounted]
+
+
+def _complex_sum(terms: Sequence[tuple[acb, acb]], u: Number) -> Number:
+    return sum(c * (rate * u).exp() for c, rate in terms)
 
 
 def _real_sum(terms: Sequence[tuple[acb, acb]]) -> Curve:
