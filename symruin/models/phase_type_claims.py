@@ -19,7 +19,6 @@ from symruin.models.renewal_routes import RenewalRoutes
 from symruin.models.transform_routes import Engines
 from symruin.numerics.algebra import Matrix
 from symruin.numerics.balls import Number, working_precision
-from symruin.numerics.compiler import real
 from symruin.quantity.route import Equations, Point, Route, Step
 from symruin.solvers.engine import Engine
 from symruin.solvers.lattice_time import lattice_law
@@ -152,10 +151,7 @@ class PhaseTypeClaims(RenewalRoutes):
         )
 
     def _exponentials(self, penalty: Penalty | None, delta: sp.Expr, z: sp.Expr) -> list[tuple[Number, Number]]:
-        engine = self._root_engine(penalty)
-        roots, working = engine.roots(delta, z)
-        with working():
-            return engine.terms(real(delta), real(z), roots)
+        return list(self._root_engine(penalty).exponentials(delta, z).terms)
 
     @property
     def _has_fluid(self) -> bool:

@@ -17,13 +17,13 @@ class Circle:
     So rho^N is set to the precision, which costs a fraction k/N of it again in cancellation.
     """
 
-    def __init__(self, length: int, *, real: bool = True) -> None:
+    def __init__(self, length: int, extra_bits: int = 0, *, real: bool = True) -> None:
         limits.CLAIM_COUNT.check(length)
-        self._length, self._real, self._bits = length, real, precision()
+        self._length, self._real, self._bits, self._extra_bits = length, real, precision(), extra_bits
         self._count = 2 * math.ceil(max(1.5 * length, self._bits / 8))
 
     def working(self) -> AbstractContextManager[None]:
-        return working_precision(self._bits + self._bits * self._length // self._count + 24)
+        return working_precision(self._bits + self._bits * self._length // self._count + self._extra_bits + 24)
 
     def logarithms(self) -> Iterator[acb]:
         """log w at the points, in order. If the coefficients are `real`, the upper half circle is enough."""

@@ -36,6 +36,21 @@ class Equation:
     def _slopes(self) -> tuple[acb_poly, acb_poly]:
         return self.bottom.derivative(), self.top.derivative()
 
+    def lifted(self, pole: Number | None) -> tuple["Equation", arb]:
+        """The equation with G raised by a constant far below 1, and that constant, if G is smaller still at `pole`.
+
+        That is a repeated root of `bottom`, round which the roots would be too close for any precision to part them.
+        """
+        lift = arb(2) ** -(precision() // 2)
+        if pole is None or not self.taylor(acb(self.shift + self.scale * pole).real.mid(), 1)[0].abs_upper() < lift:
+            return self, arb(0)
+
+        def taylor(s: Number, length: int) -> list[Number]:
+            first, *rest = self.taylor(s, length)
+            return [first + lift, *rest]
+
+        return replace(self, taylor=taylor), lift
+
     def newton_step(self, x: acb) -> acb:
         g, falling = self.taylor(self.shift + self.scale * x, 2)
         top = self.top(x)
@@ -54,7 +69,7 @@ class Tracker:
         guesses = [predictor.guess(root) for predictor, root in zip(self._predictors, self._roots, strict=True)]
         roots = _by_newton(equation, guesses) if guesses else None
         if roots is None:
-            roots = (self._roots and polished(equation, self._roots)) or all_roots(equation)
+            roots = (self._roots and polished(equation, self._roots, sweeps=_NEWTON_STEPS)) or all_roots(equation)
             moves = (min(roots, key=lambda x: (x - old).abs_upper()) for old in self._roots)
             if not self._roots or any(near is not new for near, new in zip(moves, roots, strict=True)):
                 self._predictors = [Predictor() for _ in roots]
@@ -69,7 +84,8 @@ def all_roots(equation: Equation) -> list[acb]:
     if equation.fraction:
         return _of_polynomial(equation, equation.count, [])
     degree = equation.bottom.degree()
-    centre = abs(equation.bottom[degree - 1] / (degree * equation.bottom[degree])).mid() + equation.floor.max(arb(0))
+    centre = (-equation.bottom[degree - 1] / (degree * equation.bottom[degree])).mid()
+    centre = acb(abs(centre.real).max(equation.floor), centre.imag)
     frozen = acb(equation.taylor(acb(equation.shift + equation.scale * centre), 1)[0] * acb(0.875, 0.125)).mid()
     roots = _rightmost(equation.bottom - equation.top * frozen, equation.count)
     thawed, stage = 0.0, 1.0
@@ -125,11 +141,11 @@ def _convex_step(equation: Equation, x: arb) -> tuple[arb, arb]:
     return (top(x) * g / bottom(x)).real.log() / slope, slope
 
 
-def polished(equation: Equation, starts: Sequence[acb], known: Sequence[acb] = ()) -> list[acb] | None:
+def polished(equation: Equation, starts: Sequence[acb], known: Sequence[acb] = (), sweeps: int = 0) -> list[acb] | None:
     """Aberth's simultaneous iteration, in which the roots repel each other. None if it fails."""
     points, found = [x.mid() for x in starts], {}
     lengths = [arb(0)] * len(points)
-    for _ in range(40 + precision() // 4):
+    for _ in range(sweeps or 40 + precision() // 4):
         for i, x in enumerate(points):
             if i in found:
                 continue

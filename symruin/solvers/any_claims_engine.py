@@ -26,6 +26,7 @@ from symruin.numerics.compiler import real
 from symruin.numerics.half_plane_roots import Equation, Tracker
 from symruin.numerics.inversion import Family, invert
 from symruin.numerics.matrix_function import times_function
+from symruin.numerics.precision import Undecided
 from symruin.solvers.engine import Curve
 from symruin.solvers.lundberg import decay_rate
 from symruin.solvers.overshoot import Overshoot
@@ -38,6 +39,10 @@ class Factorisation:
     """The roots at one delta and z, and what follows from them alone."""
 
     def __init__(self, equation: Equation, roots: Sequence[acb], claims: Transform) -> None:
+        """Close roots cancel, but no result depends on them sharply. So their midpoints are taken as exact."""
+        if any(root.rel_accuracy_bits() < 0.45 * precision() for root in roots):
+            raise Undecided
+        roots = [root.mid() for root in roots]
         self.equation, self.roots, self.claims = equation, roots, claims
         self._product = acb_poly.from_roots(roots) * (-1) ** len(roots)
         self._gaps = [prod((other - root for other in roots if other is not root), start=acb(1)) for root in roots]
@@ -92,13 +97,13 @@ class AnyClaimsEngine(RenewalEngine):
         return working_precision(precision() * 3 // 2 + 48 + 2 * (self.arrivals.waits._order or 0))
 
     def factorisation(self, delta: sp.Expr, z: sp.Expr) -> Factorisation:
-        equation, undiscounted = self._equation(acb(real(delta)), real(z)), delta == 0 and z == 1
+        (equation, lift), undiscounted = self._equation(acb(real(delta)), real(z)), delta == 0 and z == 1
         if z < 0:
             roots = half_plane_roots.all_roots(equation)
         else:
             zero = undiscounted and self.drift >= 0
             roots = half_plane_roots.real_roots(equation, zero, undiscounted)
-        return Factorisation(equation, roots, lambda s: self._at(s)[0])
+        return Factorisation(equation, roots, partial(self._claims_transform, lift))
 
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
         with self.working():
@@ -118,8 +123,8 @@ class AnyClaimsEngine(RenewalEngine):
         for given, weight in points:
             with self.working():
                 delta, z = acb(given).mid(), ball(weight).mid()
-                equation = self._equation(delta, z)
-                factors = Factorisation(equation, tracker.follow(equation), lambda s: self._at(s)[0])
+                equation, lift = self._equation(delta, z)
+                factors = Factorisation(equation, tracker.follow(equation), partial(self._claims_transform, lift))
                 transform, at_zero = self._transform(factors, delta, z)
             if self.piece:
                 yield partial(self._after_atom, transform, delta)
@@ -220,6 +225,9 @@ class AnyClaimsEngine(RenewalEngine):
         members = [lambda s: sum(both(_key(s))) / 2, lambda s: (both(_key(s))[0] - both(_key(s))[1]) * acb(0, -0.5)]
         return acb(*invert(family, members, u))
 
+    def _claims_transform(self, lift: arb, s: acb) -> acb:
+        return self._at(s)[0] + lift
+
     def _at(self, s: acb) -> tuple[acb, acb]:
         """B(s) and w(s). The nodes in s do not depend on delta, so every delta shares them."""
         key = (*_key(s), precision())
@@ -233,7 +241,7 @@ class AnyClaimsEngine(RenewalEngine):
                 self._values[key] = b, acb(self._overshoot(s, b) if self._overshoot else 0)
         return self._values[key]
 
-    def _equation(self, delta: acb, z: Number) -> Equation:
+    def _equation(self, delta: acb, z: Number) -> tuple[Equation, arb]:
         top, bottom = self.arrivals.waits._fraction()
         y = acb_poly([delta, -real(self.c), -(real(self.sigma) ** 2) / 2])
 
@@ -242,7 +250,9 @@ class AnyClaimsEngine(RenewalEngine):
                 self.claims._taylor(s.real, length) if s.imag.is_zero() else self.claims._taylor_function()(s, length)
             )
 
-        return Equation(bottom(y), top(y) * z, taylor, acb(0), arb(1), bottom.degree(), arb(0))
+        rate = self.arrivals.waits._repeated_rate
+        pole = None if rate is None else (delta + rate) / real(self.c)
+        return Equation(bottom(y), top(y) * z, taylor, acb(0), arb(1), bottom.degree(), arb(0)).lifted(pole)
 
     def _abscissa(self, delta: sp.Expr) -> arb:
         """Light tails make the original decay exponentially in u."""

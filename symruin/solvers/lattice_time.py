@@ -21,7 +21,7 @@ from symruin.solvers.renewal_engine import RenewalEngine
 def lattice_law(engine: RenewalEngine, kind: str, points: Sequence[Point]) -> list[Number]:
     """The "density", "cdf" or "sf" of the time of ruin at each (u, t)."""
     span, first, c = engine.arrivals.span or sp.S.One, engine.arrivals.first, engine.c
-    circle = Circle(1 + int(sp.floor(max(t for _, t in points) / span)))
+    circle = Circle(1 + int(sp.floor(max(t for _, t in points) / span)), engine.extra_bits[0])
     with circle.working():
         step = real(span)
         curves = list(engine.at_first_claim().trace(arb(0), ((-w / step, 1) for w in circle.logarithms())))

@@ -11,8 +11,8 @@ where W[P] is the integral of the penalty times the original of P/q. For the pen
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
-from functools import cache, partial
-from itertools import accumulate
+from functools import cache
+from math import prod
 
 import sympy as sp
 from flint import acb, acb_poly, arb
@@ -21,8 +21,9 @@ from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.penalty import Penalty
 from symruin.distributions.sizes.law import Law
 from symruin.numerics import half_plane_roots
-from symruin.numerics.balls import Number, epsilon, is_infinite, precision, widened, working_precision
+from symruin.numerics.balls import Number, is_infinite, precision, working_precision
 from symruin.numerics.compiler import real
+from symruin.numerics.exponential_sum import ExponentialSum
 from symruin.numerics.extrema import convex_minimum
 from symruin.numerics.half_plane_roots import Equation, Tracker
 from symruin.numerics.matrix_function import newton_form
@@ -40,60 +41,67 @@ class PhaseTypeEngine(RenewalEngine):
     def __init__(self, claims: Law, c: sp.Expr, arrivals: Arrivals, drift: int, penalty: Penalty | None = None) -> None:
         super().__init__(claims, c, arrivals, drift)
         self._penalty = penalty
+        self.extra_bits = [6 * max(0, (claims._order or 0) - 4)]
         self._functional = cache(self._build_functional)
         self._starts: dict[bool, list[acb]] = {}
         self._real_roots = cache(self._find_real_roots)
 
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
-        roots, working = self.roots(delta, z)
+        total, (_, working) = self.exponentials(delta, z), self.roots(delta, z)
         with working():
-            terms = self.terms(real(delta), real(z), roots)
-        total = _real_sum(terms)
+            total.real(0)
 
         def curve(u: Number) -> Number:
             with working_precision(precision() + 24):
-                value = total(u)
+                value = total.real(u)
             if value.rel_accuracy_bits() >= precision():
                 return value
             with working():
-                return total(u)
+                return total.real(u)
 
         return curve
 
     def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
         base, tracker = self._equation(floor), Tracker()
         for delta, z in points:
-            terms = self.terms(delta, z, tracker.follow(replace(base, top=base.top * z, shift=delta)), base)
-            yield partial(_complex_sum, terms)
+            equation, lift = replace(base, top=base.top * z, shift=delta).lifted(self._crowded)
+            yield self._sum(base, delta, z, tracker.follow(equation), lift, self._penalty)
+
+    def exponentials(self, delta: sp.Expr, z: sp.Expr) -> ExponentialSum:
+        """The transform at a real delta and z."""
+        roots, lift, bits = self._real_roots(delta, z, precision())
+        with working_precision(bits):
+            return self._sum(self._equation(arb(0)), real(delta), real(z), roots, lift, self._penalty)
 
     def roots(self, delta: sp.Expr, z: sp.Expr) -> tuple[list[acb], Callable[[], AbstractContextManager[None]]]:
-        """The roots for a real delta and z, the least first, and the precision at which they are to be used."""
-        roots, bits = self._real_roots(delta, z, precision())
+        """The roots for a real delta and z, and the precision at which they are to be used."""
+        roots, _, bits = self._real_roots(delta, z, precision())
         return roots, lambda: working_precision(bits)
 
-    def terms(
-        self, delta: Number, z: Number, roots: Sequence[acb], base: Equation | None = None, *, plain: bool = False
-    ) -> list[tuple[acb, acb]]:
-        """The pairs (C_i, -R_i); if `plain`, for the penalty 1."""
-        base = base or self._equation(arb(0))
-        decays = [-root for root in roots]
-        product = acb_poly.from_roots(decays)
-        slope, functional = (
-            product.derivative(),
-            self._functional(self._penalty, precision()) if self._penalty and not plain else None,
-        )
-        terms = []
-        for root, decay in zip(roots, decays, strict=True):
-            x = delta + base.scale * root
+    def lift(self, delta: sp.Expr, z: sp.Expr) -> arb:
+        """What was added to the waits' transform for those roots."""
+        return self._real_roots(delta, z, precision())[1]
+
+    @property
+    def _crowded(self) -> arb | None:
+        """The repeated pole at which the waits' transform may be vanishingly small; a rational one falls too slowly."""
+        return self.claims._repeated_rate if self.arrivals.waits._order is None else None
+
+    def _sum(
+        self, base: Equation, delta: Number, z: Number, found: Sequence[acb], lift: arb, penalty: Penalty | None
+    ) -> ExponentialSum:
+        roots = [root.mid() for root in found]
+        functional, terms = self._functional(penalty, precision()) if penalty else None, []
+        for i, root in enumerate(roots):
+            others, x = roots[:i] + roots[i + 1 :], delta + base.scale * root
             wait = (
                 1 if x.is_zero() else self.first_wait(delta, x, None if self.arrivals.delay else base.taylor(x, 1)[0])
             )
-            if functional:
-                weight = functional(product // acb_poly([root, 1]))
-            else:
-                weight = (product[1] if root.is_zero() else product[0] / root) / base.bottom[0]
-            terms.append((z * wait * base.top(root) * weight / slope(decay), decay))
-        return terms
+            weight = (
+                functional(acb_poly.from_roots([-r for r in others])) if functional else prod(others) / base.bottom[0]
+            )
+            terms.append((z * wait * base.top(root) * weight / prod(other - root for other in others), -root))
+        return ExponentialSum(terms, found, lift)
 
     def shift(self, t: arb) -> tuple[arb, arb]:
         """The minimum over real R of the delta that makes R a root."""
@@ -113,7 +121,9 @@ class PhaseTypeEngine(RenewalEngine):
 
     def ringing(self, floor: arb, sigma: arb, t: arb, nats: float) -> float:
         base, c = self._equation(floor), real(self.c)
-        least = min(x.real.lower() for x in half_plane_roots.all_roots(replace(base, shift=acb(sigma))))
+        least = min(
+            x.real.lower() for x in half_plane_roots.all_roots(replace(base, shift=acb(sigma)).lifted(self._crowded)[0])
+        )
         return max(
             self.arrivals.waits._ringing((sigma + c * least).mid(), t, nats),
             float(c) * self.claims._ringing(-least, c * t, nats),
@@ -151,23 +161,23 @@ class PhaseTypeEngine(RenewalEngine):
         taylor, fraction = waits._taylor_function(), waits._fraction() if 0 < (waits._order or 0) <= 100 else None
         return Equation(bottom(_MINUS), top(_MINUS), taylor, acb(0), real(self.c), bottom.degree(), floor, fraction)
 
-    def _find_real_roots(self, delta: sp.Expr, z: sp.Expr, bits: int) -> tuple[list[acb], int]:
-        """The precision rises until the terms have `bits` of their own, and is remembered.
+    def _find_real_roots(self, delta: sp.Expr, z: sp.Expr, bits: int) -> tuple[list[acb], arb, int]:
+        """The roots, the lift, and a precision at which the transform has `bits` of its own. That is remembered.
 
         Repeated roots are split by a change of z below the precision.
         """
-        spare = max(self.extra_bits[0], 4 * (self.claims._order or 0) + 16)
+        spare = self.extra_bits[0] + 32
         for attempt in range(7):
             nudged = attempt >= 3
             with working_precision(bits * (1 + 3 * nudged) + spare), suppress(Undecided):
                 base = self._equation(arb(0))
                 weight = real(z) * (1 - nudged * arb(2) ** -(2 * bits))
-                roots = self._roots_of(replace(base, top=base.top * weight, shift=acb(real(delta))), delta, z)
-                terms = self.terms(real(delta), real(z), roots, base, plain=True)
-                lead = max(terms, key=lambda term: term[1].real.mid())[0].abs_lower()
-                if sum(c.rad() for c, _ in terms) <= lead * arb(2) ** -bits or attempt == 6:
-                    self.extra_bits[0] = self.extra_bits[0] if nudged else spare
-                    return roots, precision()
+                equation, lift = replace(base, top=base.top * weight, shift=acb(real(delta))).lifted(self._crowded)
+                roots = self._roots_of(equation, delta, z)
+                total = self._sum(base, real(delta), real(z), roots, lift, None)
+                if total.real(real(self.claims._mean)).rel_accuracy_bits() >= bits + 8 or attempt == 6:
+                    self.extra_bits[0] = self.extra_bits[0] if nudged else spare - 32
+                    return roots, lift, precision()
             spare = 2 * spare + 32
         raise Undecided
 
@@ -180,29 +190,3 @@ class PhaseTypeEngine(RenewalEngine):
             equation, undiscounted and self.drift <= 0, undiscounted, starts
         )
         return self._starts[undiscounted]
-
-
-def _complex_sum(terms: Sequence[tuple[acb, acb]], u: Number) -> Number:
-    return sum(c * (rate * u).exp() for c, rate in terms)
-
-
-def _real_sum(terms: Sequence[tuple[acb, acb]]) -> Curve:
-    """u -> the real part of the sum of C exp(r u). Conjugates count once, and what is below the precision is bounded."""
-    merged: list[tuple[acb, acb]] = []
-    for c, rate in sorted(terms, key=lambda term: -term[1].real.mid()):
-        if merged and merged[-1][1].conjugate().overlaps(rate) and not rate.imag.contains(0):
-            merged[-1] = merged[-1][0] + c.conjugate(), merged[-1][1].union(rate.conjugate())
-        else:
-            merged.append((c, rate))
-    rests = list(accumulate(c.abs_upper() for c, _ in reversed(merged)))[::-1]
-    tolerance = epsilon()
-
-    def curve(u: Number) -> arb:
-        total = arb(0)
-        for (c, rate), rest in zip(merged, rests, strict=True):
-            if (bound := rest * (rate.real * u).exp()) < total.abs_lower() * tolerance:
-                return widened(total, bound)
-            total += (c * (rate * u).exp()).real
-        return total
-
-    return curve

@@ -28,6 +28,7 @@ class LadderMatrices:
     def __init__(self, engine: PhaseTypeEngine, claims: PhaseType, delta: sp.Expr, z: sp.Expr) -> None:
         self._engine = engine
         roots, self._working = engine.roots(delta, z)
+        roots, self._lift = [root.mid() for root in roots], engine.lift(delta, z)
         with self._working():
             self._delta, self._z, self._c = real(delta), real(z), real(engine.c)
             initial, generator = claims._given
@@ -67,6 +68,7 @@ class LadderMatrices:
     def _occupation(self, x: acb, length: int) -> list[Number]:
         """The series of the function r for which alpha_plus = alpha r(-T), by the Wiener-Hopf factorisation."""
         wait = self._wait(x, length)
+        wait[0] += self._z * self._lift
         top, bottom, product = (taylor.padded(p, x, length) for p in (self._top, self._bottom, self._product))
         lundberg = [q - ap for q, ap in zip(bottom, taylor.product(wait, top), strict=True)]
         return taylor.quotient(taylor.product(wait, product), lundberg, length)

@@ -29,7 +29,7 @@ def ruin_time_law(engine: Engine, kind: str, points: Sequence[Point]) -> list[ar
     A first wait with atoms or corners is split into delayed pieces, each inverted at its own time.
     """
     pieces = engine.delayed()
-    if kind == "sf" and not (engine.certain and pieces.get(sp.S.Zero) is engine):
+    if kind == "sf" and pieces.get(sp.S.Zero) is not engine:
         return [1 - value for value in ruin_time_law(engine, "cdf", points)]
     by_time = defaultdict(list)
     for index, (_, t) in enumerate(points):
@@ -55,7 +55,7 @@ def before_horizon(engine: Engine, horizon: Law, points: Sequence[Point]) -> lis
     circles = {}
     spectrum = [(-x, multiplicity) for x, multiplicity in law._spectrum(precision())]
     for x, multiplicity in spectrum:
-        circle = Circle(multiplicity, real=x.imag.is_zero())
+        circle = Circle(multiplicity, engine.extra_bits[0], real=x.imag.is_zero())
         with circle.working():
             reach = x.real.mid()
             deltas = [x] if multiplicity == 1 else (x - reach * w.exp() for w in circle.logarithms())
@@ -76,7 +76,7 @@ def before_horizon(engine: Engine, horizon: Law, points: Sequence[Point]) -> lis
 
 def erlang_horizons(engine: Engine, rate: sp.Expr, stages: int, us: Sequence[sp.Expr]) -> list[arb]:
     """P(T <= H) for an Erlang H: the sum of the first Taylor coefficients in w of the transform at rate (1 - w)."""
-    circle = Circle(stages)
+    circle = Circle(stages, engine.extra_bits[0])
     with circle.working():
         a = real(rate)
         curves = list(engine.trace(arb(0), ((a * (1 - w.exp()), 1) for w in circle.logarithms())))
@@ -85,7 +85,7 @@ def erlang_horizons(engine: Engine, rate: sp.Expr, stages: int, us: Sequence[sp.
 
 def claim_probabilities(engine: Engine, u: sp.Expr, ks: Sequence[int], *, least: int) -> list[arb]:
     """P(N = k, ruin): the Taylor coefficients in z, of which those below `least` are zero."""
-    circle = Circle(max(1, *ks) + 1)
+    circle = Circle(max(1, *ks) + 1, engine.extra_bits[0])
     with circle.working():
         curves = engine.trace(arb(0), ((acb(0), w.exp()) for w in circle.logarithms()))
         coefficients = circle.coefficients([acb(curve(real(u))) for curve in curves])
@@ -119,7 +119,7 @@ def _surplus(x: sp.Expr) -> Number:
 
 def _family(engine: Engine, kind: str, t: arb) -> Family:
     """Densities and survival probabilities decay exponentially, so their line moves left, to the branch point."""
-    floor, abscissa = (arb(0), arb(0)) if kind == "cdf" else engine.shift(t)
+    floor, abscissa = engine.shift(t) if kind == "density" or (kind == "sf" and engine.certain) else (arb(0), arb(0))
 
     def trace(deltas: Iterable[acb]) -> Iterator[Node]:
         ours, theirs = tee(deltas)

@@ -97,6 +97,10 @@ class Gamma(Law):
         rate = real(self.rate)
         return acb_poly([rate ** int(self.shape)]), acb_poly([rate, 1]) ** int(self.shape)
 
+    @cached_property
+    def _repeated_rate(self) -> arb | None:
+        return None if self.shape == 1 else arb(floats(self.rate)[0])
+
     def _excess_mgf(self, r: Number, v: arb) -> Number:
         shape, rate = real(self.shape), real(self.rate)
         return (rate / (rate - r)) ** shape * (-r * v).exp() * ((rate - r) * v).gamma_upper(shape, 1)

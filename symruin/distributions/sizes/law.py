@@ -211,6 +211,12 @@ class Law(Parametric):
     def _as_phase_type(self) -> Any:
         return self._phase_type_law(*self._phases() or ())
 
+    @cached_property
+    def _repeated_rate(self) -> arb | None:
+        """The real part of the fastest repeated pole of a phase-type law's transform, if it has one."""
+        with working_precision(64):
+            return max(((-x.real).mid() for x, count in self._as_phase_type._spectrum(64) if count > 1), default=None)
+
     def _survival(self, x: arb) -> Number:
         """P(X > x) at a ball."""
         return 1 if x.is_zero() and not self._atoms() else self._compiled("sf")(x)
