@@ -19,9 +19,10 @@ from symruin.models.bounds import Bounds
 from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import shown
 from symruin.quantity import grid
+from symruin.quantity.document import standalone
 from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.quantity import Quantity, with_values
-from symruin.quantity.table import side_by_side
+from symruin.quantity.table import Table, side_by_side
 from symruin.quantity.text import plain_text
 
 Axes = dict[str, list[sp.Expr]]
@@ -47,6 +48,8 @@ def answer(options: argparse.Namespace, form: str) -> str:
     names = [symbol.name for symbol in quantity.symbols]
     unset = [name for name in names if name not in axes]
     grid.by_name(names, None, {**axes, **dict.fromkeys(unset)})
+    if form == "document":
+        return _document(quantities, axes, unset, options)
     if unset or options.exact:
         if options.plot or form == "csv":
             raise ParameterError(f"{'--plot' if options.plot else 'CSV'} needs numbers{_how_to_set(unset, options)}")
@@ -57,7 +60,8 @@ def answer(options: argparse.Namespace, form: str) -> str:
     elif isinstance(result, MatrixQuantity) and form in ("text", "latex"):
         text = _matrix(result, axes, whole_number(options.digits, "--digits"), form)
     else:
-        text = _table(quantities, axes, options, form)
+        table = _table(quantities, axes, options)
+        text = f"{table}\n" if form == "text" else getattr(table, form)()
     if not options.explain:
         return text
     explanation = with_values(quantity, {name: axis[0] for name, axis in axes.items() if len(axis) == 1}).explain()
@@ -121,12 +125,25 @@ def _matrix(matrix: MatrixQuantity, axes: Axes, digits: int, form: str) -> str:
     return (matrix.latex(digits, values) if form == "latex" else matrix._text(digits, values)) + "\n"
 
 
-def _table(quantities: Sequence[Quantity], axes: Axes, options: argparse.Namespace, form: str) -> str:
+def _table(quantities: Sequence[Quantity], axes: Axes, options: argparse.Namespace) -> Table:
     with workers(whole_number(options.jobs, "--jobs")) as executor, progress(axes):
         table = side_by_side([q.table(whole_number(options.digits, "--digits"), executor, axes) for q in quantities])
     if options.plot:
         save_plot(table, options.plot, log=options.log)
-    return f"{table}\n" if form == "text" else getattr(table, form)()
+    return table
+
+
+def _document(quantities: Sequence[Quantity], axes: Axes, unset: list[str], options: argparse.Namespace) -> str:
+    """The formula keeps the symbols that the table gives values. Where there is no table, the values go into it."""
+    digits = whole_number(options.digits, "--digits")
+    single = {name: axis[0] for name, axis in axes.items() if len(axis) == 1}
+    if unset and (options.plot or len(single) < len(axes)):
+        raise ParameterError(f"{'--plot' if options.plot else 'a table'} needs numbers{_how_to_set(unset, options)}")
+    fixed = {name: value for name, value in single.items() if unset or options.exact or value.is_infinite}
+    quantities = [with_values(quantity, fixed) for quantity in quantities]
+    axes = {name: axis for name, axis in axes.items() if name not in fixed}
+    table = _table(quantities, axes, options) if axes or options.plot else None
+    return standalone(quantities, table, digits, decimals=options.decimals)
 
 
 def _formulas(quantities: Sequence[Quantity], axes: Axes, form: str, advice: str, digits: int | None) -> str:

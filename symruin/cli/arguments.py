@@ -11,7 +11,7 @@ from symruin.cli.commands import ARGUMENTS, COMMANDS, Command
 from symruin.cli.model_file import KEYS
 from symruin.errors import ParameterError
 
-FORMATS = ("text", "csv", "json", "markdown", "latex")
+FORMATS = ("text", "csv", "json", "markdown", "latex", "document")
 
 _MODEL_HELP = {
     "claims": 'the law of a claim, such as "Exponential(1)"',
@@ -87,7 +87,12 @@ def _add_options(parser: argparse.ArgumentParser, command: Command) -> None:
     )
     group = parser.add_argument_group("output")
     group.add_argument("--digits", default="15", help="significant digits (default: 15)")
-    group.add_argument("--format", choices=FORMATS, type=str.lower, help="default: by the name of --output, or text")
+    group.add_argument(
+        "--format",
+        choices=FORMATS,
+        type=str.lower,
+        help="default: by the name of --output, or text; document is a standalone LaTeX file",
+    )
     group.add_argument("--output", metavar="FILE", help="write to this file, whole or not at all")
     group.add_argument(
         "--exact", action="store_true", help="print the closed form even where all arguments are numbers"

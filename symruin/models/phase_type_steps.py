@@ -9,14 +9,13 @@ from symruin.formulas.gerber_shiu import claims_denominator
 from symruin.formulas.lundberg_roots import R, Roots
 from symruin.models.steps import A1, DELTA, FROSTIG, PHI, A, S, TransformSteps, transforms
 from symruin.numerics.symbolic import release
-from symruin.quantity.decimals import in_decimals
 from symruin.quantity.notation import operator, phrase, product
+from symruin.quantity.root_notation import readable
 from symruin.quantity.route import ANSWER, Equations, Step
 
 B = sp.Function("B")
 _I, _J = sp.symbols("i j", cls=sp.Dummy, integer=True)
 _RI, _RJ, _CI, _Q = sp.Symbol("R_i"), sp.Symbol("R_j"), sp.Symbol("C_i"), sp.Function("q")
-_LONG = 10**18
 
 
 def transform(
@@ -31,8 +30,8 @@ def transform(
 ) -> list[Step]:
     equation = phrase("a root of ", sp.Eq(z * A(delta + c * R) * B(-R), 1, evaluate=False))
     text = (
-        "B is the claims' transform, with a denominator q of degree m. Lundberg's equation has m roots in the right half "
-        "plane, which Newton's and Aberth's iterations find; they converge quadratically, also near zero loading."
+        "B is the claims' transform, with a denominator q of degree m. Lundberg's equation has m roots in the right "
+        "half plane, which Newton's and Aberth's iterations find; they converge quadratically, also near zero loading."
     )
     shown = [(B(S), claims._transform(S))] if (claims._order or 0) <= 8 else []
     return [
@@ -61,9 +60,9 @@ def over_roots(
     polynomial = sp.Function("P")(R)
     equations = _sum(c, arrivals, u, delta, None, ANSWER, sp.Integer(len(roots.decays or ())))
     equations += [(_RI, phrase("the roots of ", polynomial, " with positive real part"))]
-    equations += [(polynomial, _readable(roots.polynomial.clear_denoms()[1].as_expr(), roots.polynomial.as_expr()))]
+    equations += [(polynomial, readable(roots.polynomial.clear_denoms()[1].as_expr(), roots.polynomial.as_expr()))]
     denominator = claims_denominator(claims, S)
-    equations += [(_Q(S), _readable(denominator, denominator))]
+    equations += [(_Q(S), readable(denominator, denominator))]
     return equations + ([] if arrivals.ordinary else [(a, release(b)) for a, b in transforms(arrivals).equations])
 
 
@@ -104,9 +103,7 @@ def _penalty_text(penalty: Penalty | None) -> str:
     if penalty is None:
         return ""
     w = penalty.expr.xreplace({Y: sp.Symbol("y")})
-    return f" W_i integrates the penalty {w} against the original of the product of s + R_j over j other than i, divided by q(s)."
-
-
-def _readable(exact: sp.Expr, monic: sp.Expr) -> sp.Expr:
-    short = all(max(abs(x.p), x.q) < _LONG for x in exact.atoms(sp.Rational))
-    return exact if short else in_decimals(monic, 12)
+    return (
+        f" W_i integrates the penalty {w} against the original of the product of s + R_j over j other than i, "
+        "divided by q(s)."
+    )

@@ -7,7 +7,7 @@ import sympy as sp
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.penalty import Penalty
 from symruin.distributions.sizes.law import Law
-from symruin.quantity.notation import product
+from symruin.quantity.notation import Ones, product
 from symruin.quantity.route import ANSWER, Step
 
 FROSTIG = "Frostig, Pitts and Politis (2010)"
@@ -16,7 +16,7 @@ YU = "Yu, Stanford and Ren (2008)"
 TransformSteps = Callable[[sp.Expr, sp.Expr, sp.Expr, Penalty | None, sp.Expr], list[Step]]
 """From u, delta, z, the penalty and a name to the steps that give the transform under that name."""
 
-ONES = sp.Dummy("e")
+ONES = Ones()
 
 A, A1, PHI = sp.Function("A"), sp.Function("A_1"), sp.Function("phi")
 S, DELTA = sp.Dummy("s", positive=True), sp.Dummy("delta", positive=True)

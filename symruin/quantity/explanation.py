@@ -1,19 +1,20 @@
 """The route to a quantity, step by step, as text or LaTeX."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import sympy as sp
 
 from symruin.numerics.symbolic import census, release
-from symruin.quantity.layout import named_parts, typeset
+from symruin.quantity.layout import displayed, named_parts, typeset
 from symruin.quantity.printer import Printer, escaped
+from symruin.quantity.prose import prose
 from symruin.quantity.request import Request
 from symruin.quantity.route import ANSWER, Step
 from symruin.quantity.text import plain_text
 
-_LONG = 5_000
+LONG = 5_000
 _CERTIFIED = "The digits are proved by ball arithmetic: the precision is raised until the enclosure is narrow enough."
 _EITHER = "With values for the symbols, the digits are proved by ball arithmetic or confirmed by a second run."
 _AGREED = (
@@ -30,9 +31,9 @@ def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
     if formula is not None:
         source = next(r for r in routes if r.formula and r.formula() is not None)
         if source is not route:
-            steps += [step for step in source.steps() if step not in steps]
+            steps += [step for step in source.steps() if step.text not in {known.text for known in steps}]
         use = "The numbers come from this expression." if route.solver is None else ""
-        equations = (source.display and source.display(None)) or [(ANSWER, formula)] * (census(formula).total() < _LONG)
+        equations = (source.display and source.display(None)) or [(ANSWER, formula)] * (census(formula).total() < LONG)
         text = "The result in closed form." if equations else "The closed form, too long to show here, is in .expr."
         steps.append(Step(f"{text} {use}".strip(), equations))
     check = _EITHER if request.subject._free_symbols else _CERTIFIED if request.is_certified() else _AGREED
@@ -50,8 +51,8 @@ class Explanation:
 
     def __repr__(self) -> str:
         lines = [textwrap.fill(f"{self._heading} for {self._subject}", 100, subsequent_indent="  "), ""]
-        plain = partial(plain_text, name_of=self._printer.name_of)
         for number, step in enumerate(self._steps, 1):
+            plain = partial(plain_text, name_of=self._printer.copy().name_of)
             lines.append(textwrap.fill(f"{number}. {_sentence(step)}", 100, subsequent_indent="   "))
             equations = _equations(step)
             equations += [(part, part.body) for part in named_parts([right for _, right in equations])]
@@ -61,13 +62,24 @@ class Explanation:
 
     def latex(self) -> str:
         """Paragraphs with displayed formulas, for LaTeX's text mode, with amsmath."""
-        lines = [rf"{{\raggedright\noindent ${self._notation}$ for \texttt{{{escaped(self._subject)}}}.\par}}", ""]
-        for number, step in enumerate(self._steps, 1):
-            lines.append(rf"\medskip\noindent\textbf{{{number}.}} {escaped(_sentence(step))}")
-            for left, right in _equations(step):
-                lines += [r"\[", typeset([(self._notation if left == ANSWER else left, right)], self._printer), r"\]"]
-            lines.append("")
-        return "\n".join(lines)
+        subject = rf"\texttt{{\frenchspacing {escaped(self._subject)}}}"
+        opening = rf"{{\raggedright\noindent ${self._notation}$ for {subject}.\par}}"
+        return f"{opening}\n\n{steps_latex(self._steps, self._notation, self._printer)}"
+
+
+def steps_latex(
+    steps: Sequence[Step], notation: str, printer: Printer, cite: Callable[[str], str] = lambda s: f"[{escaped(s)}]"
+) -> str:
+    """Each step names its dummies afresh, so that they keep the letters that its sentence gives them."""
+    lines = []
+    for number, step in enumerate(steps, 1):
+        sentence = f"{prose(step.text)} {cite(step.source)}" if step.source else prose(step.text)
+        lines.append(rf"\medskip\noindent{{\emergencystretch=3em\textbf{{{number}.}} {sentence}")
+        own = printer.copy()
+        for left, right in _equations(step):
+            lines.append(displayed(typeset([(notation if left == ANSWER else left, right)], own)))
+        lines += [r"\par}", ""]
+    return "\n".join(lines)
 
 
 def _sentence(step: Step) -> str:

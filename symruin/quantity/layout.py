@@ -8,12 +8,16 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import Named
-from symruin.quantity.ordering import is_negative, structure
+from symruin.quantity.number_style import style_of
+from symruin.quantity.ordering import is_negative, shows, structure
 from symruin.quantity.printer import Printer
-from symruin.quantity.root_notation import RootNear, RootsOf, with_roots_named
+from symruin.quantity.root_notation import ROOT, RootNear, RootsOf, with_roots_named
+from symruin.quantity.tidying import collected, rebuilt, tidied
 from symruin.quantity.width import LINE, width
 
 _WORTH_A_NAME = 17
+_TOO_SHORT_TO_NAME = 5
+_KEPT_TOGETHER = 8
 _INDENT = 4
 _WHERE = 13
 _LOOPS = (sp.Sum, sp.Product, sp.Integral)
@@ -21,39 +25,88 @@ _LOOPS = (sp.Sum, sp.Product, sp.Integral)
 
 def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer) -> str:
     """LaTeX for display mode. A left side is an expression, or LaTeX already."""
-    rights = _with_repeats_named([with_roots_named(right) for _, right in equations], printer)
-    pending = [(left, right) for (left, _), right in zip(equations, rights, strict=True)]
-    heads = [left if isinstance(left, str) else printer.doprint(left) for left, _ in pending]
-    if len(pending) == 1 and not named_parts(rights):
-        line = f"{heads[0]} {_sign(rights[0])} {printer.doprint(rights[0])}"
-        if width(line) <= LINE and not rights[0].has(sp.Piecewise):
-            return line
-    margin = max(_WHERE, *(width(head) for head in heads if width(head) <= LINE / 3), 0)
-    rows: list[list[str]] = []
-    for left, right in pending:
-        head = left if isinstance(left, str) else printer.doprint(left)
-        sign = _sign(right)
-        right, lines = _right_side(right, LINE - 3 - margin, printer)
-        start = [f"&{head}", f"&{sign} {lines[0]}"] if width(head) > margin else [f"{head} &{sign} {lines[0]}"]
-        start[0] = r"\text{where}\quad " * (len(rows) == 1) + start[0]
-        rows.append([*start, *(rf"&\quad {line}" for line in lines[1:])])
-        seen = {left for left, _ in pending}
-        pending += [(part, part.body) for part in sorted(set(_visible_parts(right)) - seen, key=_by_label)]
+    rights = [collected(with_roots_named(right), printer.variables) for _, right in equations]
+    style = style_of(rights)
+    with printer.styled(style):
+        rights = _with_repeats_named([tidied(right, style) for right in rights], printer.copy())
+        pairs = [(left, right) for (left, _), right in zip(equations, rights, strict=True)]
+        if len(pairs) == 1 and not named_parts(rights) and len(_rows(pairs, 0, printer.copy())[0]) == 1:
+            rows = _rows(pairs, 0, printer)[0]
+        else:
+            printer.name_in_order(_in_order(rights, _rows(pairs, _WHERE, printer.copy())[1]))
+            rows = _rows(pairs, _WHERE, printer)[0]
     if len(rows) == 1 and len(rows[0]) == 1:
         return rows[0][0].replace(" &", " ", 1)
     return "\\begin{aligned}\n" + ", \\\\\n".join(" \\\\\n".join(row) for row in rows) + "\n\\end{aligned}"
 
 
-def _right_side(expr: sp.Expr, room: float, printer: Printer) -> tuple[sp.Expr, list[str]]:
-    """The expression with its new names, and its lines. One long case and a constant are set as a sentence."""
-    if isinstance(expr, sp.Piecewise) and len(expr.args) <= 2 and _fitted(expr, room, printer) != expr:
-        (value, condition), *other = expr.args
-        if all(case.expr.is_Number and case.cond == sp.true for case in other):
-            value, lines = _right_side(value, room, printer)
-            otherwise = "".join(rf",\text{{ and }} {printer.doprint(case.expr)} \text{{ otherwise}}" for case in other)
-            return sp.Tuple(value, condition), [*lines, rf"\text{{if }} {printer.doprint(condition)}{otherwise}"]
-    expr = _fitted(expr, room, printer)
-    return expr, _lines(expr, room, printer)
+def displayed(formula: str) -> str:
+    """A typeset formula for text mode. A long one may break over pages."""
+    if formula.count("\n") <= _KEPT_TOGETHER:
+        return f"\\[\n{formula}\n\\]"
+    return formula.replace("{aligned}", "{align*}").replace(" \\\\\n", " \\displaybreak[0] \\\\\n")
+
+
+def _rows(
+    equations: Sequence[tuple[str | sp.Expr, sp.Expr]], least: float, printer: Printer
+) -> tuple[list[list[str]], list[Named]]:
+    """The lines of each equation and then of each named part, and those parts. `least` is kept for left sides."""
+    pending = list(equations)
+    heads = [left if isinstance(left, str) else printer.doprint(left) for left, _ in pending]
+    line = f"{heads[0]} &{_sign(pending[0][1])} {printer.doprint(pending[0][1])}"
+    if not least and width(line) <= LINE + 1 and not pending[0][1].has(sp.Piecewise):
+        return [[line]], []
+    margin = max(least, *(width(head) for head in heads if width(head) <= LINE / 3), 0)
+    rows: list[list[str]] = []
+    for left, right in pending:
+        head = left if isinstance(left, str) else printer.doprint(left)
+        sign = _sign(right)
+        right, cases = _right_side(right, LINE - 3 - margin, printer)
+        row = []
+        for first, *rest in cases:
+            row += [f"&{head}", f"&{sign} {first}"] if width(head) > margin else [f"{head} &{sign} {first}"]
+            row += [rf"&\quad {line}" for line in rest]
+        rows.append([r"\text{where}\quad " * (len(rows) == 1) + row[0], *row[1:]])
+        fresh = sorted(set(_visible_parts(right)) - {left for left, _ in pending}, key=_by_label)
+        pending += [(part, part.body) for part in sorted(fresh, key=lambda part: _natural(printer.name_of(part)))]
+    return rows, [part for part, _ in pending[len(equations) :]]
+
+
+def _in_order(rights: Sequence[sp.Expr], parts: Sequence[Named]) -> list[Named]:
+    """The parts of the first case before those of the second, so that each set of roots is numbered in a row."""
+    cases = [value for value, _ in rights[0].args] if isinstance(rights[0], sp.Piecewise) else rights[:1]
+    known = [part for case in cases for part in sorted(named_parts([case]), key=lambda p: _natural(p.label))]
+    return [part for part in dict.fromkeys([*known, *parts]) if part in parts]
+
+
+def _right_side(expr: sp.Expr, room: float, printer: Printer) -> tuple[sp.Expr, list[list[str]]]:
+    """The expression with its new names, and its lines. Cases too long for a brace are equations of their own."""
+    if not isinstance(expr, sp.Piecewise):
+        expr = _fitted(expr, room, printer)
+        return expr, [_lines(expr, room, printer)]
+    conditions = [_condition(condition, printer) for _, condition in expr.args]
+    widest = max(width(printer.doprint(value)) for value, _ in expr.args)
+    if widest + max(map(width, conditions)) + 7 <= room and not any(shows(v, (sp.Piecewise,)) for v, _ in expr.args):
+        return expr, [[printer.doprint(expr)]]
+    values = [_fitted(value, room, printer) for value, _ in expr.args]
+    cases = []
+    for value, condition in zip(values, conditions, strict=True):
+        if cases:
+            cases[-1][-1] += ","
+        if value.is_Number and cases:
+            ending = rf"\text{{and }} {printer.doprint(value)} \ {condition}"
+            cases[-1] = _joined(cases[-1], ending, r" \ ", "", room - _INDENT)
+        else:
+            cases.append(_joined(_lines(value, room, printer), condition, r" \quad ", "", room - _INDENT))
+    return sp.Tuple(*values, *(condition for _, condition in expr.args)), cases
+
+
+def _condition(condition: sp.Basic, printer: Printer) -> str:
+    return r"\text{otherwise}" if condition == sp.true else rf"\text{{if }} {printer.doprint(condition)}"
+
+
+def _natural(name: str) -> tuple[str, int, str]:
+    return name.split("_")[0], len(name), name
 
 
 def _sign(right: sp.Expr) -> str:
@@ -87,19 +140,19 @@ def _visible_parts(expr: sp.Basic) -> Iterator[Named]:
 
 
 def _name(expr: sp.Expr, letter: str) -> Named:
-    """A part that depends on an index of summation shows it as a subscript."""
+    """A part that depends on an index of summation, or on the root summed over, shows it as a subscript."""
     indices = sorted(s.name for s in expr.free_symbols if s.is_Dummy and s.is_integer)
+    indices += [ROOT.name] * (ROOT in _leaves(expr))
     return Named(Str(letter + (f"_{{{','.join(indices)}}}" if indices else "")), expr)
 
 
-def _replaced(expr: sp.Basic, old: sp.Basic, new: sp.Basic) -> sp.Basic:
+def _replaced(expr: sp.Basic, old: sp.Basic, new: sp.Basic, *, within_parts: bool = True) -> sp.Basic:
     """Substitution that evaluates nothing, so that the formula keeps its shape."""
     if expr == old:
         return new
-    if not expr.args or not expr.has(old):
+    if not expr.args or not expr.has(old) or (isinstance(expr, Named) and not within_parts):
         return expr
-    args = [_replaced(argument, old, new) for argument in expr.args]
-    return expr.func(*args, evaluate=False) if isinstance(expr, sp.Add | sp.Mul | sp.Pow) else expr.func(*args)
+    return rebuilt(expr, [_replaced(argument, old, new, within_parts=within_parts) for argument in expr.args])
 
 
 def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]:
@@ -112,6 +165,7 @@ def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]
                 counts[node] += 1
                 roots += node.args if counts[node] == 1 else []
         repeated = [n for n, count in counts.items() if count > 1 and isinstance(n, sp.Add | sp.Mul | sp.Pow)]
+        repeated = [n for n in repeated if not _is_term(n) and not _only_scales(n, counts, printer)]
         widest = max(repeated, key=lambda n: (width(printer.doprint(n)), structure(n)), default=None)
         if widest is None or width(printer.doprint(widest)) < _WORTH_A_NAME:
             break
@@ -119,24 +173,32 @@ def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]
     return exprs
 
 
+def _is_term(expr: sp.Expr) -> bool:
+    """A multiple of an exponential reads best in its place."""
+    return bool(expr.is_Mul and any(isinstance(factor, sp.exp) for factor in expr.args))
+
+
+def _only_scales(expr: sp.Expr, counts: Counter[sp.Expr], printer: Printer) -> bool:
+    """Whether all but a few characters lie in one repeated inner part, which is the thing to name: 1/W, or W/2."""
+    inner = [a for a in expr.args if counts[a] > 1] if expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer) else []
+    return any(width(printer.doprint(expr)) < width(printer.doprint(a)) + _TOO_SHORT_TO_NAME for a in inner)
+
+
 def _fitted(expr: sp.Expr, room: float, printer: Printer) -> sp.Expr:
     """`expr` with names for what is too wide and cannot be broken."""
     if isinstance(expr, sp.Piecewise):
-        conditions = max(width(printer.doprint(condition)) for _, condition in expr.args if condition != sp.true)
-        space = max(room - max(conditions, 9) - 9, 4)
-        cases = [(v if width(printer.doprint(v)) <= space else _name(v, "C"), condition) for v, condition in expr.args]
-        return sp.Piecewise(*cases, evaluate=False)
+        return _name(expr, "K")
     for _ in range(40):
         piece = next(_too_wide(expr, room, printer), None)
         if piece is None:
             break
-        expr = _replaced(expr, piece, _name(piece, "K"))
+        expr = _replaced(expr, piece, _name(piece, "K"), within_parts=False)
     return expr
 
 
 def _too_wide(expr: sp.Expr, room: float, printer: Printer) -> Iterator[sp.Expr]:
     """Sub-expressions that need a name, because no break can make them fit."""
-    if width(printer.doprint(expr)) <= room and not expr.has(sp.Piecewise):
+    if width(printer.doprint(expr)) <= room and not shows(expr, (sp.Piecewise,)):
         return
     if expr.is_Add:
         for _, term in printer.terms(expr):
@@ -150,6 +212,7 @@ def _too_wide(expr: sp.Expr, room: float, printer: Printer) -> Iterator[sp.Expr]
         yield expr
     elif not isinstance(expr, Named):
         inner = [a for a in _operands(expr) if isinstance(a, sp.Expr) and not a.is_Atom and not isinstance(a, Named)]
+        inner = [a for a in inner if width(printer.doprint(a)) > _TOO_SHORT_TO_NAME]
         if inner and width(printer.doprint(expr)) > room:
             yield max(inner, key=lambda a: width(printer.doprint(a)))
 
@@ -179,7 +242,7 @@ def _lines(expr: sp.Expr, room: float, printer: Printer) -> list[str]:
     if isinstance(expr, _LOOPS):
         before, after = printer.operator(expr)
         first, *rest = _enclosed(expr.function, room - _INDENT, printer)
-        lines = [*_joined([before], first, "", "", room), *rest]
+        lines = [*_joined([before], first, "", r"\quad ", room), *rest]
         return [*lines[:-1], lines[-1] + after]
     if expr.is_Mul:
         head, tall = printer.factors(expr)

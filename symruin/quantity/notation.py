@@ -12,7 +12,8 @@ class Phrase(sp.Expr):
     is_commutative = True
 
     def _latex(self, printer: Any) -> str:
-        return " ".join(rf"\text{{{x.name}}}" if isinstance(x, Str) else printer._print(x) for x in self.args)
+        pieces = (rf"\text{{{x.name}}}" if isinstance(x, Str) else printer._print(x) for x in self.args)
+        return " ".join(pieces).replace(r"\text{ }", r"\,")
 
     def _sympystr(self, printer: Any) -> str:
         return "".join(x.name if isinstance(x, Str) else printer._print(x) for x in self.args)
@@ -38,6 +39,18 @@ class Operator(sp.Expr):
 
 def operator(name: str, below: sp.Basic, body: sp.Expr) -> sp.Expr:
     return Operator(Str(name), below, body)
+
+
+class Ones(sp.Expr):
+    """A column of ones."""
+
+    is_commutative = True
+
+    def _latex(self, printer: Any) -> str:
+        return r"\mathbf{1}"
+
+    def _sympystr(self, printer: Any) -> str:
+        return "1"
 
 
 class Between(sp.Expr):

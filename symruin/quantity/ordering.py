@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -9,7 +10,8 @@ from sympy.printing.latex import greek_letters_set
 
 from symruin.numerics.symbolic import Named
 from symruin.quantity.notation import Operator
-from symruin.quantity.root_notation import RootsOf
+from symruin.quantity.number_style import Style
+from symruin.quantity.root_notation import ROOT, RootsOf
 
 _OPERATORS = (sp.Sum, sp.Product, sp.Integral, RootsOf, Operator, sp.Piecewise, sp.Subs, sp.InverseLaplaceTransform)
 _SPECIAL = (sp.hyper, sp.besseli, sp.besselk, sp.erfc, sp.erf, sp.expint, sp.sin, sp.cos, sp.LambertW)
@@ -18,6 +20,22 @@ _SPECIAL = (sp.hyper, sp.besseli, sp.besselk, sp.erfc, sp.erf, sp.expint, sp.sin
 def is_negative(term: sp.Expr) -> bool:
     coefficient = term.as_coeff_mul()[0] if term.is_Mul else term
     return bool(coefficient.is_Number and coefficient.is_extended_negative)
+
+
+def negated(term: sp.Expr) -> sp.Expr:
+    """A negative term without its sign."""
+    coefficient, rest = (term.args[0], term.args[1:]) if term.is_Mul and term.args[0].is_Number else term.as_coeff_mul()
+    factors = (*([] if coefficient == -1 and rest else [-coefficient]), *rest) if not term.is_Number else (-term,)
+    return sp.Mul(*factors, evaluate=False) if len(factors) > 1 else factors[0]
+
+
+def is_stacked(factor: sp.Expr) -> bool:
+    """Whether a power has a fraction in its base. It follows a fraction too, lest the bars nest."""
+    parts = (f for term in sp.Add.make_args(factor.base) for f in sp.Mul.make_args(term)) if factor.is_Pow else ()
+    return any(
+        (f.is_Rational and f.q > 1 and not Style.AS_TYPED.is_decimal(f)) or (f.is_Pow and _is_reciprocal(f))
+        for f in parts
+    )
 
 
 def is_tall(factor: sp.Expr) -> bool:
@@ -30,14 +48,10 @@ def is_tall(factor: sp.Expr) -> bool:
 def ordered_terms(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
     """Slow exponentials before fast ones, early variables and low powers first, and a positive term in front."""
     terms = sorted(sp.Add.make_args(expr), key=lambda term: _term_key(term, variables))
-    if (
-        len(terms) > 2
-        and len(symbols := expr.free_symbols) == 1
-        and next(iter(symbols)).is_Dummy
-        and not expr.has(Named)
-        and expr.is_polynomial()
-    ):
-        return sorted(terms, key=lambda term: -sp.degree(term, *symbols))
+    if len(terms) > 2 and (variable := _polynomial_variable(expr)):
+        return sorted(terms, key=lambda term: -sum(_power_of(variable, f) for f in sp.Mul.make_args(term)))
+    if not expr.free_symbols and len(terms) == 2 and expr.has(sp.I):
+        return sorted(terms, key=lambda term: term.has(sp.I))
     constants = [term for term in terms if term.is_Number]
     others = [term for term in terms if not term.is_Number]
     constant_leads = any(_wants_constant_first(term, variables) for term in others)
@@ -77,6 +91,7 @@ def ordered_factors(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[sp.R
     return coefficient, above, below
 
 
+@lru_cache(maxsize=4096)
 def structure(expr: sp.Basic) -> tuple[Any, ...]:
     """A key to sort by. Unlike sympy's own, it evaluates nothing."""
     if expr.is_Rational:
@@ -84,6 +99,20 @@ def structure(expr: sp.Basic) -> tuple[Any, ...]:
     name = getattr(expr, "name", "") if not expr.args or isinstance(expr, sp.CRootOf) else "~" + type(expr).__name__
     parts = () if isinstance(expr, sp.CRootOf) else tuple(map(structure, expr.args))
     return (parts[0][0] if expr.is_Pow else str(name)), 0, parts
+
+
+def _polynomial_variable(expr: sp.Expr) -> sp.Symbol | None:
+    """The unknown of an equation, if `expr` is a polynomial in it. Its high powers come first."""
+    unknowns = [s for s in expr.free_symbols if s.is_Dummy and not s.is_integer]
+    if len(unknowns) != 1 or shows(expr, (sp.Function,)):
+        return None
+    factors = [f for term in expr.args for f in sp.Mul.make_args(term) if f.has(unknowns[0])]
+    return unknowns[0] if all(_power_of(unknowns[0], f) > 0 for f in factors) else None
+
+
+def _power_of(variable: sp.Symbol, factor: sp.Expr) -> int:
+    base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+    return int(exponent) if base == variable and exponent.is_Integer else 0
 
 
 def _is_root(factor: sp.Expr) -> bool:
@@ -121,7 +150,11 @@ def _rank(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> int:
 
 def _term_key(term: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
     factors = sp.Mul.make_args(term)
-    exponent = sp.Add(*(f.args[0] for f in factors if isinstance(f, sp.exp))).xreplace(dict.fromkeys(variables, 1))
+    exponent = sp.Add(*(f.args[0] for f in factors if isinstance(f, sp.exp))).xreplace(
+        dict.fromkeys(variables, sp.S.One)
+    )
+    if len(exponent.free_symbols) == 1 and not exponent.has(Named, sp.CRootOf):
+        exponent = exponent.xreplace(dict.fromkeys(exponent.free_symbols, sp.S.One))
     decay = (
         -complex(exponent).real
         if exponent.is_number and not exponent.has(Named, sp.CRootOf, sp.Sum, sp.Integral)
@@ -146,8 +179,11 @@ def _factor_key(factor: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, .
     elif isinstance(base, sp.Function):
         kind = 4 if isinstance(base, sp.factorial | sp.binomial) else 6
     else:
-        kind = 0 if base.is_Atom and base.is_number else 1 if base.is_Symbol or isinstance(base, Named) else 3
-    return kind, _rank(base, variables), isinstance(base, Named), _greek_first(base)
+        kind = (
+            1 if base.is_Symbol or isinstance(base, Named) else 3 if base.free_symbols or shows(base, (Named,)) else 0
+        )
+    rank = 0.5 if base == ROOT else _rank(base, variables)
+    return kind, rank, isinstance(base, Named), _greek_first(base)
 
 
 def _greek_first(expr: sp.Expr) -> tuple[bool, Any]:

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
@@ -11,8 +12,10 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set, latex
 
 from symruin.numerics.exact import exact_text
 from symruin.numerics.symbolic import Named
-from symruin.quantity.ordering import is_negative, is_tall, ordered_factors, ordered_terms, shows
+from symruin.quantity.number_style import Style
+from symruin.quantity.ordering import is_negative, is_stacked, is_tall, negated, ordered_factors, ordered_terms, shows
 from symruin.quantity.root_notation import Polynomial, RootNear, RootsOf
+from symruin.quantity.tidying import one_quotient, signed_exponent
 
 _PLAIN_NAME = re.compile(r"\\?([A-Za-z]+[0-9]*)(?:_([A-Za-z0-9]+)|_\{([A-Za-z0-9,+]+)\})?('*)", re.ASCII)
 _ESCAPES = {
@@ -76,6 +79,39 @@ class Printer(LatexPrinter):
         self._taken = set(taken)
         self._names: dict[sp.Expr, str] = {}
         self._in_script = False
+        self._style = Style.AS_TYPED
+        self._texts: dict[tuple[sp.Basic, Style, bool], str] = {}
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        """Breaking lines measures each part many times. Names, once given, stay, so the text does too."""
+        if options or not isinstance(expr, sp.Basic) or expr.is_Atom:
+            return str(super()._print(expr, **options))
+        key = expr, self._style, self._in_script
+        if key not in self._texts:
+            self._texts[key] = super()._print(expr)
+        return self._texts[key]
+
+    def copy(self) -> "Printer":
+        """For trying a layout: the names that it gives out stay free here."""
+        twin = Printer(self.variables, self._taken)
+        twin._names, twin._style = dict(self._names), self._style
+        return twin
+
+    @contextmanager
+    def styled(self, style: Style) -> Iterator[None]:
+        outer, self._style = self._style, style
+        try:
+            yield
+        finally:
+            self._style = outer
+
+    def name_in_order(self, parts: Sequence[Named]) -> None:
+        """Parts with one label are numbered from 1, as they come."""
+        labels = [part.label for part in parts]
+        for part in parts:
+            if labels.count(part.label) > 1 and "_" not in part.label and part not in self._names:
+                self._give(part, self._numbered(part.label))
+            self.name_of(part)
 
     def name_of(self, node: sp.Dummy | Named) -> str:
         """A named part may share its name with a dummy that is no index: that is the same thing, solved for."""
@@ -85,25 +121,36 @@ class Printer(LatexPrinter):
             if len(holders) == 1 and holders[0].is_Dummy and not holders[0].is_integer and isinstance(node, Named):
                 self._taken.discard(wish)
             spare = _SPARE_LETTERS if wish.islower() and len(wish) == 1 else ""
-            options = [wish, *spare, *(f"{wish.split('_')[0]}_{i}" for i in range(1, len(self._taken) + 2))]
-            self._names[node] = next(name for name in options if name not in self._taken)
-            self._taken.add(self._names[node])
+            self._give(node, [wish, *spare, *self._numbered(wish)])
         return self._names[node]
+
+    def _numbered(self, label: str) -> list[str]:
+        stem, primes = label.split("_")[0].rstrip("'"), "'" * label.count("'")
+        return [f"{stem}_{i}{primes}" for i in range(1, len(self._taken) + 2)]
+
+    def _give(self, node: sp.Expr, options: Sequence[str]) -> None:
+        self._names[node] = next(name for name in options if name not in self._taken)
+        self._taken.add(self._names[node])
 
     def terms(self, expr: sp.Expr) -> list[tuple[str, sp.Expr]]:
         """A sum's terms in order, each as its sign and its absolute value."""
         terms = ordered_terms(expr, self.variables)
-        return [("-", _negated(term)) if is_negative(term) else ("+", term) for term in terms]
+        return [("-", negated(term)) if is_negative(term) else ("+", term) for term in terms]
 
     def factors(self, expr: sp.Expr) -> tuple[str, list[sp.Expr]]:
         """A positive product as its leading coefficient or fraction, typeset, and the tall factors that follow it."""
         coefficient, above, below = ordered_factors(expr, self.variables)
-        tall = [factor for factor in above if is_tall(factor)]
-        short = [factor for factor in above if not is_tall(factor)]
-        if _is_decimal(coefficient):
+        barred = bool(below or coefficient.q > 1) and not self._in_script
+        tall = [factor for factor in above if is_tall(factor) or (barred and is_stacked(factor))]
+        short = [factor for factor in above if factor not in tall]
+        functions = [factor for factor in short if isinstance(factor, sp.Function)]
+        if self._style.is_decimal(coefficient, divides=bool(below) or len(functions) < len(short)):
             top, bottom = [coefficient], []
-        elif not below and coefficient.q > 1 and all(isinstance(f, sp.Function) for f in short):
+        elif not below and coefficient.q > 1 and functions == short:
             return self._juxtaposed([coefficient, *short]), tall
+        elif not below and barred and functions:
+            head = sp.Mul(coefficient, *(factor for factor in short if factor not in functions), evaluate=False)
+            return rf"{self._print(head)}\, {self._juxtaposed(functions)}", tall
         else:
             top, bottom = ([sp.Integer(n)] if n != 1 else [] for n in (coefficient.p, coefficient.q))
         if not bottom and not below:
@@ -137,7 +184,13 @@ class Printer(LatexPrinter):
         text = ""
         for factor in factors:
             piece = self._factor(factor)
-            gap = r" \cdot " if piece[0].isdigit() else r"\, " if text.endswith("!") or piece.startswith("e^") else " "
+            gap = (
+                r" \cdot "
+                if piece[0].isdigit()
+                else r"\, "
+                if "!" in (text[-1:], piece[-1]) or piece[:2] == "e^"
+                else " "
+            )
             text += (gap if text else "") + piece
         return text
 
@@ -158,7 +211,7 @@ class Printer(LatexPrinter):
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         if is_negative(expr):
-            return "-" + self._factor(_negated(expr))
+            return "-" + self._factor(negated(expr))
         head, tall = self.factors(expr)
         return r"\, ".join(filter(None, [head, *map(self.bracketed, tall)])) or "1"
 
@@ -172,17 +225,18 @@ class Printer(LatexPrinter):
         simple = base.is_Symbol or isinstance(base, Named | sp.NumberSymbol) or (base.is_Integer and base > 0)
         if not (simple and "'" not in text) and not isinstance(base, sp.core.function.AppliedUndef):
             text = _parentheses(text)
-        return f"{text}^{{{self._script(exponent)}}}"
+        with self.styled(Style.AS_TYPED):
+            return f"{text}^{{{self._script(exponent)}}}"
 
     def _print_ExpBase(self, expr: sp.exp, exp: object = None) -> str:
-        argument = expr.args[0]
+        argument = signed_exponent(expr.args[0])
         if _has_wide_root(argument) or shows(argument, (sp.exp, sp.log)):
             return rf"\exp\left({self._print(argument)}\right)"
         return f"e^{{{self._script(argument)}}}"
 
     def _print_Rational(self, expr: sp.Rational) -> str:
-        if expr.q == 1 or _is_decimal(expr) or self._in_script:
-            text = exact_text(expr, decimal=_is_decimal(expr))
+        if expr.q == 1 or self._style.is_decimal(expr) or self._in_script:
+            text = exact_text(expr, decimal=self._style.is_decimal(expr))
             return re.sub(
                 r"^(-?)(?:1|(.*))e(-?\d+)$",
                 lambda m: m[1] + (rf"{m[2]} \cdot " if m[2] else "") + f"10^{{{m[3]}}}",
@@ -208,13 +262,22 @@ class Printer(LatexPrinter):
 
     def _parameters(self, values: Sequence[sp.Expr]) -> str:
         """A list, with dots for the middle of a long arithmetic progression."""
-        texts = [str(self._print(value)).replace(r"\frac", r"\tfrac") for value in values]
+        with self.styled(Style.AS_TYPED):
+            texts = [str(self._print(value)).replace(r"\frac", r"\tfrac") for value in values]
         if len(values) > 5 and len({b - a for a, b in pairwise(values)}) == 1:
             texts[2:-1] = [r"\ldots"]
         return ", ".join(texts)
 
     def _print_gamma(self, expr: sp.gamma, exp: object = None) -> str:
-        return r"\Gamma" + _parentheses(self._print(expr.args[0]))
+        with self.styled(Style.AS_TYPED):
+            return r"\Gamma" + _parentheses(self._print(expr.args[0]).replace(r"\frac", r"\tfrac"))
+
+    def _print_floor(self, expr: sp.floor | sp.ceiling, exp: object = None) -> str:
+        shape = "floor" if isinstance(expr, sp.floor) else "ceil"
+        with self.styled(Style.FRACTIONS):
+            return rf"\left\l{shape} {self._print(one_quotient(expr.args[0]))} \right\r{shape}"
+
+    _print_ceiling = _print_floor
 
     def _print_factorial(self, expr: sp.factorial, exp: object = None) -> str:
         text = self._print(expr.args[0])
@@ -243,12 +306,15 @@ class Printer(LatexPrinter):
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         """The variable on the left, or else the larger side."""
+        scale = sp.ilcm(*(side.as_coeff_Mul(rational=True)[0].q for side in expr.args))
+        if 1 < scale < 10 and all((side.is_Mul or side.is_Symbol) and side.free_symbols for side in expr.args):
+            expr = expr.func(scale * expr.lhs, scale * expr.rhs, evaluate=False)
         left, right = (side.has(*self.variables) for side in expr.args)
         turn = right and not left if left != right else expr.rel_op in ("<", "<=") and not expr.rhs.is_number
         return str(super()._print_Relational(expr.reversed if turn else expr))
 
     def _print_And(self, expr: sp.And) -> str:
-        return r",\ ".join(map(self._print, expr.args))
+        return r" \text{ and } ".join(map(self._print, expr.args))
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         rows = [
@@ -259,21 +325,10 @@ class Printer(LatexPrinter):
         return r"\begin{cases} " + r" \\[1ex] ".join(rows) + r" \end{cases}"
 
 
-def _is_decimal(x: sp.Rational) -> bool:
-    """Whether a fraction was evidently typed as a decimal: 11/10 was, 3/5 and 1/4 may not have been."""
-    return bool(x.q >= 10 and x.q % 5 == 0 and 10 ** x.q.bit_length() % x.q == 0)
-
-
 def _has_wide_root(expr: sp.Expr) -> bool:
     if expr.is_Pow and expr.base.is_Add and expr.exp.is_Rational and not expr.exp.is_Integer:
         return True
     return not isinstance(expr, Named) and any(map(_has_wide_root, expr.args))
-
-
-def _negated(term: sp.Expr) -> sp.Expr:
-    coefficient, rest = term.as_coeff_mul()
-    factors = (*([] if coefficient == -1 and rest else [-coefficient]), *rest)
-    return sp.Mul(*factors, evaluate=False) if len(factors) > 1 else factors[0]
 
 
 def _parentheses(text: str) -> str:

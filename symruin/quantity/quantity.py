@@ -21,6 +21,7 @@ from symruin.numerics.exact import exact, exact_binary, shown
 from symruin.numerics.symbolic import census, release
 from symruin.quantity import grid
 from symruin.quantity.decimals import in_decimals
+from symruin.quantity.document import standalone
 from symruin.quantity.explanation import Explanation, explanation_steps
 from symruin.quantity.layout import typeset
 from symruin.quantity.parallel import decimal_values
@@ -145,6 +146,15 @@ class Quantity:
         printer = self._printer()
         steps = explanation_steps(self._request, self._formula)
         return Explanation(self._heading(), self._notation(printer), repr(self._request.subject), steps, printer)
+
+    def document(self, digits: int = 15, *, decimals: bool = False, subs: Substitutions = None, **grids: Any) -> str:
+        """A standalone LaTeX document: the model's definition, the steps, the formula, a table and the citations.
+
+        The table has the outer grid of the lists given, as in `table`; without them there is none. With `decimals`,
+        the formula's roots and long constants have `digits` too. It needs amsmath and longtable.
+        """
+        table = self.table(digits, subs=subs, **grids) if subs or grids else None
+        return standalone([self], table, _digits(digits), decimals=decimals)
 
     def __repr__(self) -> str:
         try:

@@ -4,9 +4,11 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import Named, release
-from symruin.quantity.decimals import decimal
+from symruin.quantity.decimals import decimal, in_decimals
 
-_X = sp.Dummy("r")
+ROOT = sp.Dummy("r")
+_LONG = 10**18
+_DIGITS = 12
 
 
 class Polynomial(Named):
@@ -31,8 +33,8 @@ def with_roots_named(expr: sp.Expr) -> sp.Expr:
     replacements: dict[sp.Basic, sp.Basic] = {}
     for node in expr.atoms(sp.RootSum):
         (r,) = node.fun.variables
-        replacements[node] = RootsOf(_polynomial(node.poly), node.fun.expr.xreplace({r: _X}))
-    owners = {part.body for part in expr.atoms(Named)}
+        replacements[node] = RootsOf(_polynomial(node.poly), node.fun.expr.xreplace({r: ROOT}))
+    owners = {part.body for part in expr.atoms(Named)} | {expr}
     roots = sorted(expr.atoms(sp.CRootOf), key=lambda root: (sp.default_sort_key(root.expr), root.index))
     for number, root in enumerate(roots, 1):
         near = RootNear(_polynomial(root.poly), decimal(root, 6))
@@ -40,5 +42,11 @@ def with_roots_named(expr: sp.Expr) -> sp.Expr:
     return release(expr, replacements, keep_names=True) if replacements else expr
 
 
+def readable(exact: sp.Expr, monic: sp.Expr) -> sp.Expr:
+    """A polynomial as it is, or else monic in decimals if its coefficients are too long for a line."""
+    short = all(max(abs(x.p), x.q) < _LONG for x in exact.atoms(sp.Rational))
+    return exact if short else in_decimals(monic, _DIGITS)
+
+
 def _polynomial(poly: sp.Poly) -> Polynomial:
-    return Polynomial(Str("P"), poly.as_expr(_X), _X)
+    return Polynomial(Str("P"), readable(poly.as_expr(ROOT), poly.monic().as_expr(ROOT)), ROOT)

@@ -12,8 +12,11 @@ import numpy as np
 import sympy as sp
 
 from symruin.numerics.exact import exact_text
+from symruin.quantity.number_style import Style
 from symruin.quantity.printer import Printer, number_latex, symbol_latex
 from symruin.quantity.width import LINE, width
+
+_NARROWEST = 8
 
 
 @dataclass(frozen=True)
@@ -67,21 +70,29 @@ class Table:
 
     def latex(self) -> str:
         """A `tabular`. Two grids are crossed, as in a paper, if that fits the page."""
-        printer = Printer()
+        return self._latex(long=False)
+
+    def _latex(self, *, long: bool) -> str:
+        """With `long` it is a `longtable`, which runs over pages."""
         names = [symbol_latex(name) for name in self._axes]
         varying = [i for i, axis in enumerate(self._axes.values()) if len(axis) > 1]
         notations = [column.notation for column in self._results]
         if len(names) == len(varying) == 2 and len(notations) == 1:
             cells = np.vectorize(number_latex, otypes=[object])(self.values)
-            axes = [list(map(printer.doprint, axis)) for axis in self._axes.values()]
+            axes = [list(map(_cell, axis)) for axis in self._axes.values()]
             for down in sorted((0, 1), key=lambda i: -len(axes[i])):
                 header = [names[down], *(f"{names[1 - down]} = {x}" for x in axes[1 - down])]
                 body = [[x, *row] for x, row in zip(axes[down], cells if down == 0 else cells.T, strict=True)]
                 if sum(2 + max(map(width, column)) for column in zip(header, *body, strict=True)) <= LINE:
                     title = rf" & \multicolumn{{{len(header) - 1}}}{{c}}{{${notations[0]}$}} \\"
-                    return _tabular("r" + "l" * (len(header) - 1), header, body, [title])
-        body = [list(map(printer.doprint, row)) for row in self]
-        return _tabular("r" * len(names) + "l" * len(notations), [*names, *notations], body, [])
+                    return _tabular("r" + "l" * (len(header) - 1), header, body, [title], long)
+        body, column = [list(map(_cell, row)) for row in self], "l"
+        widths = [3 + max(map(width, cells)) for cells in zip([*names, *notations], *body, strict=True)]
+        if sum(widths) > LINE:
+            room = max((LINE - sum(widths[: len(names)])) / len(notations) - 3, _NARROWEST)
+            body = [[*row[: len(names)], *map(breakable, row[len(names) :])] for row in body]
+            column = f"p{{{room / 2:.0f}em}}"
+        return _tabular("r" * len(names) + column * len(notations), [*names, *notations], body, [], long)
 
     def __repr__(self) -> str:
         rows = [list(self.columns), *self._texts()]
@@ -102,7 +113,23 @@ def side_by_side(tables: Sequence[Table]) -> Table:
     return Table(tables[0]._axes, *(column for table in tables for column in table._results))
 
 
-def _tabular(alignment: str, header: list[str], body: list[list[str]], title: list[str]) -> str:
-    first, *rest = (" & ".join(f"${cell}$" for cell in row) + r" \\" for row in [header, *body])
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", *title, first, r"\hline", *rest, r"\hline"]
-    return "\n".join([*lines, r"\end{tabular}", ""])
+def breakable(number: str) -> str:
+    """A number that may run over lines, in groups of five digits."""
+    return re.sub(r"\d{5}(?=\d)", r"\g<0>\\allowbreak ", number) if width(number) > 2 * _NARROWEST else number
+
+
+def _cell(value: sp.Expr) -> str:
+    printer = Printer()
+    with printer.styled(Style.DECIMALS):
+        return str(printer.doprint(value))
+
+
+def _in_math(cell: str) -> str:
+    return rf"\rightskip=0pt plus 1fil ${cell}$" if r"\allowbreak" in cell else f"${cell}$"
+
+
+def _tabular(alignment: str, header: list[str], body: list[list[str]], title: list[str], long: bool) -> str:
+    first, *rest = (" & ".join(map(_in_math, row)) + r" \\" for row in [header, *body])
+    kind, rule = ("longtable", r"\hline\endhead") if long else ("tabular", r"\hline")
+    lines = [rf"\begin{{{kind}}}{{{alignment}}}", r"\hline", *title, first, rule, *rest, r"\hline"]
+    return "\n".join([*lines, rf"\end{{{kind}}}", ""])

@@ -7,7 +7,7 @@ LINE = 66
 """The text width of the `article` class at 10 pt is 69 digits."""
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_LIMITS = re.compile(r"\\sum_\{[^{}]{1,4}\}\^\{[^{}]{1,7}\}")  # short limits stand within the sign's own width
+_SIGNS = (r"\sum", r"\prod", r"\sup", r"\inf")
 _WIDTHS = {
     **dict.fromkeys((r"\left", r"\right", r"\operatorname", r"\mathrm", r"\mathcal", r"\bar", r"\text"), 0.1),
     **dict.fromkeys(("+", "-", r"\times", r"\cdot"), 2.3),
@@ -15,6 +15,7 @@ _WIDTHS = {
     **dict.fromkeys((r"\log", r"\cos", r"\sin", r"\exp", r"\sum", r"\prod", r"\max", r"\min", r"\sqrt"), 3.2),
     **dict.fromkeys((r"\,", r"\!", ".", "!"), 0.5),
     **dict.fromkeys("()[],;|0123456789", 1.0),
+    **dict.fromkeys((r"\displaystyle", r"\mathbf"), 0.0),
     r"\arccos": 6.0,
     r"\infty": 2.0,
     "m": 1.8,
@@ -22,15 +23,19 @@ _WIDTHS = {
 
 
 def width(latex: str) -> float:
-    return _run(iter(_TOKEN.findall(_LIMITS.sub(r"\\sum ", latex))))
+    return _run(iter(_TOKEN.findall(latex)))
 
 
 def _run(tokens: Iterator[str]) -> float:
-    total = 0.0
+    total, sign = 0.0, 0.0
     for token in tokens:
         if token == "}":
             break
-        total += _one(token, tokens)
+        piece = _one(token, tokens)
+        if sign and token in ("^", "_"):  # limits stand above and below their sign
+            total, sign = total + max(piece - sign, 0), max(piece, sign)
+        else:
+            total, sign = total + piece, piece if token in _SIGNS else 0.0
     return total
 
 

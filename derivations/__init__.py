@@ -1,0 +1,1 @@
+"""A book of checked derivations. `python -m derivations --output DIR` writes it."""

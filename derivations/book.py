@@ -1,0 +1,84 @@
+"""The order of the scripts, and the document around their sections."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+import symruin as sr
+from derivations.tools.section import Section
+
+CHAPTERS = {
+    "The number of claims until ruin": ("enb_law", "erlang_counts", "counts_with_surplus"),
+    "The time of ruin with exponential claims": (
+        "gamma_waits",
+        "stationary_start",
+        "hypergeometric_identity",
+        "mixed_exponential_waits",
+    ),
+    "Lappo's model": ("lappo_coefficients", "equal_rates"),
+    "Phase-type claims": ("phase_type_transform", "deficit", "pareto_waits"),
+    "Lundberg bounds and the joint law": ("lundberg_bounds", "phase_type_fits"),
+    "Erlangization": ("block_recursion", "fixed_horizon", "ruin_by_cause"),
+}
+NAMES = tuple(name for names in CHAPTERS.values() for name in names)
+
+_FRONT = r"""\documentclass{article}
+\usepackage[a4paper,margin=28mm]{geometry}
+\usepackage{amsmath,graphicx,longtable}
+\setlength{\emergencystretch}{3em}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.8ex}
+\setlength{\LTcapwidth}{\textwidth}
+\title{Checked derivations in ruin theory}
+\author{symruin <version>}
+\date{}
+\begin{document}
+\maketitle
+
+Each subsection is the output of one script. A script starts from a model's definition, derives its result with sympy,
+and checks it; a check that fails stops the book. Formulas from the papers appear only as starting points, or to be
+compared with what was derived. Tables set each printed figure beside its value to 20 digits, whose relative error is
+under $10^{-19}$.
+
+The surplus is $u + ct$ less the claims so far. Ruin is its going below zero, at time $T$ and with claim number $N$.
+$A$ and $B$ are the Laplace transforms of a wait and of a claim, and $(a)_j = a (a + 1) \cdots (a + j - 1)$.
+
+{\setlength{\parskip}{0pt}\tableofcontents}
+"""
+_BACK = r"""\section*{Sources}
+\begin{itemize}
+\item K. A. Borovkov and D. C. M. Dickson (2008). On the ruin time distribution for a Sparre Andersen process with
+exponential claim sizes.
+\item E. Frostig, S. Pitts and K. Politis (2010). Finite time ruin probabilities for phase-type claims. Slides, 6th
+Conference in Actuarial Science and Finance on Samos.
+\item P. M. Lappo. Finite time probability of ruin.
+\item A. C. Y. Ng and H. Yang (2005). Lundberg-type bounds for the joint distribution of surplus immediately before and
+at ruin under the Sparre Andersen model. With discussions by H. U. Gerber and E. S. W. Shiu, and by X. S. Lin and X. Liu.
+\item K. Yu, D. A. Stanford and J. Ren (2008). Erlangian approximation to finite time ruin probabilities in perturbed
+risk models.
+\end{itemize}
+\end{document}
+"""
+
+
+def write_book(folder: Path, names: Sequence[str]) -> Path:
+    """Nothing is written unless every check holds, and no older book is left to be taken for this one."""
+    folder.mkdir(parents=True, exist_ok=True)
+    book = folder / "derivations.tex"
+    book.unlink(missing_ok=True)
+    sections = {name: _run(name) for name in NAMES if name in names}
+    parts = [_FRONT.replace("<version>", sr.__version__)]
+    for title, members in CHAPTERS.items():
+        if texts := [sections[name].latex() for name in members if name in sections]:
+            parts += [rf"\section{{{title}}}", *texts]
+    for section in sections.values():
+        section.save_figures(folder)
+    book.write_text("\n\n".join([*parts, _BACK]), encoding="utf-8")
+    return book
+
+
+def _run(name: str) -> Section:
+    section = import_module(f"derivations.scripts.{name}").derive.run()
+    print(f"{name}: {section.checks} checks hold", file=sys.stderr)
+    return section

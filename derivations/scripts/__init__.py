@@ -1,0 +1,1 @@
+"""One script for each result. They use sympy and the public interface of symruin."""

@@ -1,0 +1,55 @@
+"""From Theorem 1 of Borovkov and Dickson to the density of the time of ruin as two 0Fn functions."""
+
+import mpmath
+import sympy as sp
+
+import symruin as sr
+from derivations.tools import examples
+from derivations.tools.algebra import gamma_original, tidy
+from derivations.tools.section import Section, script
+from derivations.tools.symbols import beta, c, lam, m, n, s, t, u
+from derivations.tools.theorem_one import alike, series_terms, summed, table_one, term
+
+
+@script("From Theorem 1 to ${}_0F_n$")
+def derive(out: Section) -> None:
+    out.text(r"""In this chapter, as in Borovkov and Dickson (2008), claims are exponential with rate $\lambda$. Let
+        $g_m$ be the first wait's density $f_0$ convolved with $m$ further waits, and $h_m$ the same with $t f_0(t)$ in
+        place of $f_0(t)$. Their Theorem 1 gives the defective density of $T$:""")
+    out.show("p(u,t)", sp.Sum(term(sp.Function("g_m")(t), sp.Function("h_m")(t)), (m, 0, sp.oo)))
+
+    wait = sr.Erlang(n, beta).laplace_transform(s).expr
+    out.text(r"For Erlang$(n, \beta)$ waits the transforms $A^{m+1}$ and $-A^m A'$ are powers of $\beta + s$, so")
+    out.show("g_m(t)", gamma_original(wait ** (m + 1), s, t))
+    out.show("h_m(t)", gamma_original(wait**m * sp.factor(-wait.diff(s)), s, t))
+
+    terms = series_terms(wait, wait)
+    out.text("The theorem splits into a series in $u$ and one in $c$. Successive terms have the ratios")
+    for name, part in zip("ab", terms, strict=True):
+        ratio = tidy(part.subs(m, m + 1) / part).subs(sp.factorial(m + 1), (m + 1) * sp.factorial(m))
+        out.show(rf"\frac{{{name}_{{m+1}}}}{{{name}_m}}", ratio.replace(sp.gamma, lambda a: sp.gamma(sp.expand(a))))
+    out.text(r"""Each quotient of gamma functions is one over $n$ factors that are linear in $m$. So each series is a
+        ${}_0F_n$, whose parameters are read off those factors. For $n = 2$ and $n = 3$:""")
+    densities = {shape: summed([part.subs(n, shape) for part in terms]) for shape in (2, 3, 4, 5)}
+    out.show("p(u,t)", densities[2])
+    out.show("p(u,t)", densities[3])
+
+    models = {shape: sr.SparreAndersen(sr.Exponential(lam), sr.Erlang(shape, beta), c) for shape in densities}
+    pairs = [(alike(densities[shape]), alike(model.ruin_time_density(u, t).expr)) for shape, model in models.items()]
+    out.same("the package's formula, for $n$ from 2 to 5", pairs)
+    example, at = examples.borovkov_dickson(), {lam: 1, beta: 2, c: sp.Rational(11, 10), u: 10}
+    density = densities[2].subs(at)
+    inverted = example.ruin_time_density(10, 20, method="inversion")
+    out.text(r"Their example has $\lambda = 1$, $n = \beta = 2$ and $c = 1.1$.")
+    out.close(
+        "numerical inversion of the transform of $T$, at $u = 10$, $t = 20$", [(density.subs(t, 20), inverted)], 30
+    )
+    area = mpmath.quad(sp.lambdify(t, density, "mpmath"), [0, 5, 20])
+    out.close(
+        r"the density's integral is the $\psi(10, 20)$ of the table", [(area, example.ruin_probability(10, 20))], 20
+    )
+    table_one(out, example, 0, "Table 1 of Borovkov and Dickson: the ordinary process.")
+
+
+if __name__ == "__main__":
+    print(derive.run().latex())

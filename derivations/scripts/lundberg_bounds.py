@@ -1,0 +1,96 @@
+"""The Lundberg bounds of Ng and Yang for their example, beside the true joint law."""
+
+from itertools import pairwise
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+import symruin as sr
+from derivations.tools import examples
+from derivations.tools.first_claim import joint_law
+from derivations.tools.printed import NG_YANG
+from derivations.tools.section import DIGITS, Section, inline, script
+from derivations.tools.symbols import mu, s, u, v, x, y
+
+R, THETA, TILTED = sp.symbols("R theta nu", positive=True)
+
+
+@script("The bounds for inverse Gaussian claims")
+def derive(out: Section) -> None:
+    model = examples.ng_yang()
+    out.text(r"""Let $F(u, x, y)$ be the probability of ruin with a surplus of at most $x$ before it and a deficit of at
+        most $y$. Let $R$ solve $A(cR) B(-R) = 1$. Tilt the claims by $R$ and the waits by $-cR$: ruin becomes certain,
+        and $F$ is $e^{-Ru}$ times an average, over the surplus $v \leq x$ before ruin, of""")
+    out.display(r"a(v, y) = \frac{\mathrm{P}(v < X \leq v + y)}{\mathrm{E}[e^{R (X - v)}; X > v]}")
+    out.text(
+        r"So $F(u, x, y) \leq e^{-Ru} \sup_{v \leq x} a(v, y)$. The claims are IG$(\mu, \theta)$, with the density"
+    )
+    density = sr.InverseGaussian(mu, THETA).pdf(x).expr
+    out.show("b(x)", density)
+
+    out.text(r"For $e^{Rx} b(x)$ to be $e^\kappa$ times the IG$(\nu, \theta)$ density, the exponents must agree:")
+    gap = sp.expand(R * x + sp.expand_log(sp.log(density) - sp.log(density.subs(mu, TILTED)), force=True))
+    mean = next(root for root in sp.solve(gap.coeff(x), TILTED) if root.subs(R, 0) == mu)
+    kappa = sp.factor(gap.subs(x, 0))
+    out.show(TILTED, sp.simplify(mean))
+    out.show(r"\kappa", kappa)
+    at = {mu: model.claims.mean().expr, THETA: 15}
+    mgf = sp.exp(kappa.subs(TILTED, mean)).subs(at)
+    out.close(
+        r"$e^\kappa$ is the package's $B(-R)$, tried at $R = 0.1$", [(mgf.subs(R, "1/10"), model.claims.mgf(0.1))], 30
+    )
+
+    out.text(rf"The example has $\mu = 8$, $\theta = 15$, $c$ = {inline(model.premium)} and phase-type waits with")
+    wait = model.waits.laplace_transform(s).expr
+    out.show("A(s)", wait)
+    rate = sp.nsolve(wait.subs(s, model.premium * R) * mgf - 1, R, (0.03, 0.1), solver="anderson", prec=40)
+    tilted = mean.subs(at).subs(R, rate)
+    constant = kappa.subs(at).subs(TILTED, tilted)
+    out.close("the package's adjustment coefficient", [(rate, model.adjustment_coefficient())], 30)
+    constants = [("$R$", "0.047368", rate), (r"$\nu$", "10.3643546", tilted), (r"$\kappa$", "0.4237319", constant)]
+    rows = [(name, printed, value.evalf(DIGITS)) for name, printed, value in constants]
+    out.table(r"The constants of their section 6. The printed $\kappa$ is wrong.", ["", "printed", "value"], rows)
+
+    out.text(r"With $G_\mu$ for the IG$(\mu, \theta)$ distribution function, the ratio is therefore")
+    out.display(r"a(v, y) = e^{Rv - \kappa}\, \frac{G_\mu(v + y) - G_\mu(v)}{1 - G_\nu(v)}")
+    tail = sr.InverseGaussian(mu, 15).sf(v).expr
+    ratio = sp.exp(rate * v - constant) * (tail - tail.subs(v, v + y)).subs(at) / tail.subs(mu, tilted)
+    a, slope = (sp.lambdify((v, y), f, "mpmath") for f in (ratio, ratio.diff(v)))
+
+    def supremum(before: int, deficit: int) -> mpmath.mpf:
+        grid = mpmath.linspace(0, before, 41)[1:]
+        turns = [(low, high) for low, high in pairwise(grid) if slope(low, deficit) > 0 > slope(high, deficit)]
+        peaks = [mpmath.findroot(lambda point: slope(point, deficit), pair, solver="anderson") for pair in turns]
+        return max(a(point, deficit) for point in (*grid, *peaks))
+
+    bound, law = model.joint_cdf_bound(u, x, y), model.joint_cdf(u, x, y)
+    grids = dict(zip("uxy", np.array([row[:3] for row in NG_YANG]).T, strict=True))
+    bounds, truths = bound.evalf(DIGITS, **grids), law.evalf(DIGITS, **grids)
+    derived = [sp.exp(-rate * surplus) * supremum(before, deficit) for surplus, before, deficit, *_ in NG_YANG]
+    out.close("maximising this ratio gives every bound in the table", zip(derived, bounds, strict=True), 19)
+    near = (abs(float(row[4]) - value) < 1e-4 for row, value in zip(NG_YANG, bounds, strict=True))
+    out.holds(r"the printed bounds are within $10^{-4}$, so they were computed with the right $\kappa$", near)
+    rows = [(*row[:3], row[4], value) for row, value in zip(NG_YANG, bounds, strict=True)]
+    out.table("Table 1 of Ng and Yang: the upper bounds.", ["$u$", "$x$", "$y$", "printed", "bound"], rows)
+
+    out.text(r"The paper simulates $F$ with 100,000 paths. The package computes it from its transform in $u$.")
+    quadrature = joint_law(model, [row[0] for row in NG_YANG[:5]], 10, 20)
+    out.close("the integral equation of the first claim, for $F(u, 10, 20)$", zip(quadrature, truths, strict=False), 6)
+    out.holds("every true value is under its bound", truths < bounds)
+    rows = [(*row[:4], value) for row, value in zip(NG_YANG, truths, strict=True)]
+    out.table("Table 1 of Ng and Yang: the joint law.", ["$u$", "$x$", "$y$", "printed", "$F(u,x,y)$"], rows)
+
+    left, right = out.figure("The ratio $a(v, 20)$ peaks inside the interval; the joint law under its bound.", 2)
+    levels, surpluses = np.linspace(0.1, 20, 100), np.arange(0, 66, 2)
+    left.plot(levels, [float(a(mpmath.mpf(level), 20)) for level in levels], "k")
+    left.set(xlabel="$v$", ylabel="$a(v,20)$")
+    right.plot(surpluses, bound(u=surpluses, x=10, y=20), "k--", label="bound")
+    right.plot(surpluses, law.evalf(4, u=surpluses, x=10, y=20), "k", label="true")
+    right.plot(grids["u"][:5], [float(row[3]) for row in NG_YANG[:5]], "ko", mfc="w", label="printed")
+    right.set(xlabel="$u$", ylabel="$F(u,10,20)$")
+    right.legend()
+
+
+if __name__ == "__main__":
+    print(derive.run().latex())

@@ -1,0 +1,67 @@
+"""The Pareto example of Frostig, Pitts and Politis, with the true values of its table."""
+
+from functools import cache
+
+import mpmath
+import sympy as sp
+
+from derivations.tools import examples
+from derivations.tools.printed import FROSTIG_PITTS_POLITIS
+from derivations.tools.section import DIGITS, Section, script
+from derivations.tools.symbols import delta, g, s, t, u, x
+
+
+@script("Pareto waits")
+def derive(out: Section) -> None:
+    model = examples.pareto_waits()
+    out.text(r"""Claims are exponential with mean 1, $c = 1.1$, and a wait exceeds $x$ with probability
+        $(1 + 2x)^{-3/2}$. With one phase, $\mathbf{a}$ is a number $g$, and $\mathbf{Q} = g - 1$. The matrix equation
+        becomes""")
+    density, argument = model.waits.pdf(x).expr, delta + model.premium * (1 - g)
+    out.show(g, sp.Integral(density * sp.exp(-sp.Mul(argument, x, evaluate=False)), (x, 0, sp.oo)))
+    out.text(
+        r"On the slides the bracket of the exponent is misplaced. Substituting $y = 1 + 2x$ gives $g = A(s)$, with"
+    )
+    shifted = sp.Symbol("y", positive=True)
+    integrand = sp.expand((density * sp.exp(-s * x)).subs(x, (shifted - 1) / 2) / 2)
+    wait = sp.expand(sp.simplify(sp.integrate(integrand, (shifted, 1, sp.oo))))
+    out.show("A(s)", wait)
+    out.show(s, argument)
+    out.close("the package's $A(s)$ at $s = 1$", [(wait.subs(s, 1), model.waits.laplace_transform(1))], 30)
+
+    out.text(r"""Then $\psi(u) = g e^{-(1 - g) u}$ at $\delta = 0$, and $g e^{-(1 - g) u} / \delta$ is the Laplace
+        transform of $\psi(u, t)$ in $t$. The package inverts it on a line in the complex plane. The slides use the
+        Gaver--Stehfest method on the real axis, which needs many terms and far more than double precision.""")
+    excess = sp.lambdify((g, delta), wait.subs(s, argument) - g, "mpmath")
+
+    @cache
+    def root(discount: mpmath.mpf) -> mpmath.mpf:
+        return mpmath.findroot(lambda guess: excess(guess, discount), (0.5, 0.9), solver="secant", maxsteps=200)
+
+    def transform(surplus: int, discount: mpmath.mpf) -> mpmath.mpf:
+        return root(discount) * mpmath.exp((root(discount) - 1) * surplus)
+
+    def stehfest(surplus: int, time: int) -> mpmath.mpf:
+        return mpmath.invertlaplace(lambda d: transform(surplus, d) / d, time, method="stehfest", degree=70)
+
+    psi = model.ruin_probability(u, t)
+    pairs = [(transform(surplus, mpmath.mpf(0)), model.ruin_probability(surplus)) for surplus in (0, 100, 1000, 10000)]
+    out.close(r"the values for $t = \infty$, by the secant method on this equation", pairs, 20)
+    points = [(surplus, time) for time in (100, 1000, 10000) for surplus in (0, 100)]
+    pairs = [(stehfest(surplus, time), psi.evalf(DIGITS, u=surplus, t=time)) for surplus, time in points]
+    out.close(r"the values for $u \leq 100$, by 70 terms of Gaver--Stehfest in high precision", pairs, 12)
+
+    rows = [
+        (sp.oo if time == "oo" else int(time), surplus, *figures) for time, surplus, *figures in FROSTIG_PITTS_POLITIS
+    ]
+    rows = [(*row, psi.evalf(DIGITS, u=row[1], t=row[0])) for row in rows]
+    near = (abs(float(classic) - value) < 6e-5 for *_, classic, value in rows)
+    out.holds(r"Thorin and Wikstad's figures are all within $6 \times 10^{-5}$", near)
+    worst = max(abs(float(theirs) / value - 1) for *_, theirs, _, value in rows if float(theirs))
+    out.text(rf"The slides' own figures are off by up to {float(100 * worst):.0f}\%.")
+    header = ["$t$", "$u$", "printed", "Thorin and Wikstad", r"$\psi(u,t)$"]
+    out.table("The table of Frostig, Pitts and Politis.", header, rows)
+
+
+if __name__ == "__main__":
+    print(derive.run().latex())
