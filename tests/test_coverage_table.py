@@ -53,8 +53,12 @@ def status(model, ask):
 
 def documented():
     page = (Path(__file__).parent.parent / "docs" / "models.md").read_text()
-    header, _, *rows = (line.strip("|").split("|") for line in page[page.index("| question | A |") :].split("\n\n")[0].splitlines())
-    return {row[0].strip(" `"): dict(zip(map(str.strip, header[1:]), map(str.strip, row[1:]), strict=True)) for row in rows}
+    header, _, *rows = (
+        line.strip("|").split("|") for line in page[page.index("| question | A |") :].split("\n\n")[0].splitlines()
+    )
+    return {
+        row[0].strip(" `"): dict(zip(map(str.strip, header[1:]), map(str.strip, row[1:]), strict=True)) for row in rows
+    }
 
 
 def test_every_question_has_its_row():

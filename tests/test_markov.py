@@ -1,6 +1,7 @@
 """Markov environments, diffusion and Erlangization (Yu, Stanford and Ren, 2008)."""
 
 from fractions import Fraction
+from functools import partial
 
 import mpmath as mp
 import numpy as np
@@ -250,3 +251,11 @@ def test_the_contagion_model_from_a_file(tmp_path, capsys):
         == 0
     )
     assert capsys.readouterr().out == "u,t,ruin_probability\n10,100,0.933060687751066\n"
+
+
+@pytest.mark.parametrize("cause", [None, "diffusion"])
+def test_the_roots_agree_with_the_matrix_method(cause):
+    model = sr.SparreAndersen(sr.Erlang(3, 3), sr.Erlang(3, 2), loading=0.1, volatility=0.5)
+    for horizon in (sp.oo, 20):
+        ask = partial(model.ruin_probability, 4, horizon, cause=cause)
+        assert_close(ask(), ask(method="matrix"), 15)

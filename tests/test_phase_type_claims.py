@@ -269,3 +269,36 @@ def test_far_tails_in_time():
         question = getattr(sr.SparreAndersen(CYCLIC, ERLANG, loading=loading), ask)
         assert question(3, 10**5).evalf() < 1e-300
         assert_close(*(question(3, 10**5, method=m) for m in ("inversion", "matrix")), 15)
+
+
+@pytest.mark.parametrize("first", [None, "stationary", sr.Deterministic(0.3)])
+@pytest.mark.parametrize("loading", [-0.3, 0.1])
+def test_a_long_horizon_on_a_lattice_agrees_with_the_sum(first, loading):
+    model = sr.SparreAndersen(sr.Exponential(1), sr.Deterministic("1/3"), loading=loading, first_wait=first)
+    questions = [model.ruin_probability, model.survival_probability] + [model.ruin_time_density] * (
+        first == "stationary"
+    )
+    for question in questions:
+        assert_close(question(30, 130.1), question(30, 130.1, method="sum"), 8)
+
+
+@pytest.mark.parametrize("waits", [sr.Deterministic(1), sr.Discrete({1: 0.5, 2: 0.5})])
+def test_a_lattice_of_waits_reaches_any_horizon(waits):
+    model = sr.SparreAndersen(ERLANG, waits, loading=0.1)
+    assert_close(model.ruin_probability(5, 10**9), model.ruin_probability(5), 20)
+    if isinstance(waits, sr.Deterministic):
+        assert_close(model.ruin_probability(5, 400.5), model.claims_until_ruin(5).cdf(400), 8)
+
+
+@pytest.mark.parametrize("claims", [ERLANG, sr.HypoExponential([1, 1.01, 100])])
+def test_roots_that_crowd_the_claims_poles(claims):
+    """Under a huge discount only a first claim at once counts, and a stationary start has the density 1 there."""
+    model = sr.SparreAndersen(claims, sr.InverseGaussian(1, 30.5), premium=4, first_wait="stationary")
+    assert_close(model.ruin_time_transform(8, 10**12).evalf(15) * 10**12, claims.sf(8), 10)
+
+
+def test_a_dense_grid_agrees_with_single_values():
+    psi = sr.SparreAndersen(sr.Erlang(20, 20), ERLANG, 1.3).ruin_probability(u)
+    grid = [Fraction(i, 200) for i in range(400)]
+    for point, value in list(zip(grid, psi.evalf(30, u=grid), strict=True))[5::37]:
+        assert_close(value, psi.evalf(35, u=point), 30)

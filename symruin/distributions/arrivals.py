@@ -1,18 +1,22 @@
 """Renewal arrivals: the law of the waits, and how the process starts."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import sympy as sp
 from flint import acb, arb
 
 from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.gamma import Exponential
 from symruin.distributions.sizes.law import Law
+from symruin.numerics.balls import log_size
 from symruin.numerics.compiler import real
 from symruin.numerics.taylor import Taylor
 
 _MOST_FREQUENCIES = 400
+_MOST_STEPS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,29 @@ class Arrivals:
         """The first wait's transform by its delays, if it has any that the other waits do not bring."""
         pieces = self.delay._pieces() if self.delay else {}
         return pieces if set(pieces) - {sp.S.Zero} else None
+
+    def ringing(self, s: arb, t: arb, nats: float) -> float:
+        """The highest frequency that the waits, tilted by exp(-s x), leave above exp(-nats) at time t.
+
+        On a lattice only those below pi/span count. The modulus of the waits' transform is scanned for them, finely
+        enough that its curvature, which the variance bounds, hides no peak.
+        """
+        if self.span is None:
+            return self.waits._ringing(s, t, nats)
+        atoms, span = self.waits._atoms(), float(real(self.span))
+        if max(atoms) > _MOST_STEPS * self.span:
+            return math.pi / span
+        steps = np.array([int(x / self.span) for x in atoms])
+        logs = np.array([log_size(real(p)) for p in atoms.values()]) - float(s) * span * (steps - steps.min())
+        weights = np.exp(logs - logs.max()) / np.exp(logs - logs.max()).sum()
+        mean = weights @ steps
+        variance = weights @ (steps - mean) ** 2
+        damping = max(1.2 * nats * span * mean / float(t), 1e-9 * (1 + variance))
+        count = 8 + steps.max() + math.ceil(2 * math.pi * math.sqrt(variance / damping))
+        moduli = np.abs(np.fft.rfft(np.bincount(steps, weights), 2 * count))
+        turns = np.arange(count + 1) / count
+        alive = turns[(moduli > math.exp(-damping) - damping / 8) & (turns * mean > 1)]
+        return math.pi * float(alive.max(initial=0)) / span
 
     def kinks_have_faded(self, s: arb, claims: arb, nats: float) -> bool:
         """Whether the atoms of the waits, tilted by exp(-s x), no longer show in a Poisson number of them.

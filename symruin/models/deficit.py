@@ -38,6 +38,7 @@ class Deficit(Law):
 
     model: Any
     u: sp.Expr
+    _numeric_method = "The value is a Gerber-Shiu function with a suitable penalty, divided by the ruin probability."
 
     def __init__(self, model: Any, u: object) -> None:
         self._define(model=model, u=NONNEGATIVE(u, "u"))

@@ -23,6 +23,7 @@ from symruin.solvers.exponential_claim_counts import claim_probabilities
 from symruin.solvers.exponential_engine import ExponentialEngine
 from symruin.solvers.exponential_kinks import kinked_law
 from symruin.solvers.exponential_ladder import Ladder
+from symruin.solvers.lattice_inversion import far_or_near
 
 ZERO, ONE = sp.S.Zero, sp.S.One
 _FEW_STAGES = 20
@@ -121,14 +122,17 @@ class ExponentialClaims(PhaseTypeClaims):
         closed = Route("formula", general[0].steps, partial(self.model.by_loading, *cases))
         return [Route("series", general[0].steps, solver=solver), closed, *general]
 
-    def with_kinks(self, kind: str, u: sp.Expr, t: sp.Expr) -> Route:
-        if self.arrivals.span is not None and self.arrivals.span.is_Rational:
-            solver = partial(exponential_lattice.lattice_law, self._ladder, kind)
-            certified = isinstance(self.arrivals.first, Discrete)
-            return Route("sum", partial(self._steps.lattice, kind, u, t), solver=solver, certified=certified)
-        return Route(
-            "inversion", partial(self._steps.kinks, kind, u, t), solver=partial(kinked_law, self._ladder, kind)
-        )
+    def with_kinks(self, kind: str, u: sp.Expr, t: sp.Expr) -> list[Route]:
+        if self.arrivals.span is None or not self.arrivals.span.is_Rational:
+            explain = partial(self._steps.kinks, kind, u, t)
+            return [Route("inversion", explain, solver=partial(kinked_law, self._ladder, kind))]
+        by_sum = partial(exponential_lattice.lattice_law, self._ladder, kind)
+        explain = partial(self._steps.lattice, kind, u, t)
+        either = partial(far_or_near, ExponentialEngine(self._ladder), kind, by_sum)
+        return [
+            Route("lattice", lambda: [*explain(), steps.FAR_ON_A_LATTICE], solver=either),
+            Route("sum", explain, solver=by_sum, certified=isinstance(self.arrivals.first, Discrete)),
+        ]
 
     def _cdf_formula(self, u: sp.Expr, t: sp.Expr) -> list[Route]:
         if ruin_time_density.applies(self.arrivals):

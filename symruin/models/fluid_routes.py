@@ -19,11 +19,13 @@ from symruin.models.transform_routes import Engines
 from symruin.numerics.algebra import Matrix, dot
 from symruin.numerics.balls import Number, precision, working_precision
 from symruin.numerics.compiler import real
+from symruin.numerics.exact import exact_sum
 from symruin.numerics.matrix_exponential import Propagator
 from symruin.quantity.notation import phrase, product
 from symruin.quantity.route import ANSWER, Equations, Point, Route, Step, pointwise
 from symruin.solvers.fluid_engine import FluidEngine
 from symruin.solvers.fluid_flow import FluidFlow
+from symruin.solvers.fluid_roots import FluidRootsEngine
 
 ZERO, ONE = sp.S.Zero, sp.S.One
 
@@ -35,7 +37,7 @@ class FluidRoutes(CreepingRoutes):
         self.diffuses = bool(environment.diffusing)
         self.certain = environment.drifts <= {0, -1} and cause is None
         self.critical = 0 in environment.drifts
-        self.creeping_share = sp.Add(*(environment.initial[i] for i in environment.diffusing))
+        self.creeping_share = exact_sum(environment.initial[i] for i in environment.diffusing)
 
     def by_cause(self, cause: str) -> Routes:
         if not (self.diffuses and self.environment.streams):
@@ -46,15 +48,16 @@ class FluidRoutes(CreepingRoutes):
         return [law for law, _ in self.environment.streams]
 
     def engines(self, penalty: Penalty | None) -> Engines:
-        return {name: partial(self._engine, penalty, iterate=name == "asmussen") for name in ("matrix", "asmussen")}
+        matrices = {name: partial(self._engine, penalty, iterate=name == "asmussen") for name in ("matrix", "asmussen")}
+        return {"roots": lambda: FluidRootsEngine(self._flow, penalty, self.cause), **matrices}
 
     def steps(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None, left: sp.Expr) -> list[Step]:
         generator, variances, drifts, rates, start, weights = sp.symbols("U Sigma R Lambda alpha w", cls=sp.Dummy)
         flow = Step(
             "Claims are paid out at unit speed while their phases run, which makes the loss a fluid flow with drifts R, "
             "variances Sigma and generator Lambda; the discount and z act on its rates. The phase at which the loss first "
-            "reaches each level is a Markov chain in that level, with generator U. The matrix sign function and Newton's "
-            "iteration find it, quadratically.",
+            "reaches each level is a Markov chain in that level, with generator U. Its eigenvalues, the stable roots of "
+            "a polynomial, make the result a sum of exponentials; or the matrix sign function and Newton's iteration find U.",
             [
                 (
                     generator,
@@ -174,7 +177,7 @@ class FluidRoutes(CreepingRoutes):
     def _exponentials(
         self, penalty: Penalty | None, delta: sp.Expr, z: sp.Expr
     ) -> Sequence[tuple[Number, Number]] | None:
-        curve = self.default_engine(penalty).at(delta, z)
+        curve = self._engine(penalty).at(delta, z)
         return curve.exponentials() if isinstance(curve, Propagator) else None
 
     @cached_property

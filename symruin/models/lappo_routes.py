@@ -14,8 +14,8 @@ from symruin.numerics import limits
 from symruin.numerics.balls import Number, working_precision
 from symruin.numerics.compiler import Compiled, sign_of
 from symruin.numerics.crossings import Rising
-from symruin.numerics.domains import ZERO, exact_sum
-from symruin.numerics.exact import shown
+from symruin.numerics.domains import ZERO
+from symruin.numerics.exact import exact_sum, shown
 from symruin.quantity.route import ANSWER, Point, Route, Solver, Step, known_value, pointwise
 from symruin.solvers.merged_paths import Layer, Node, occupation
 

@@ -16,11 +16,13 @@ from symruin.formulas.lundberg_roots import lundberg_roots
 from symruin.models import phase_type_steps, sums_of_exponentials
 from symruin.models.fluid_routes import FluidRoutes
 from symruin.models.renewal_routes import RenewalRoutes
+from symruin.models.steps import FAR_ON_A_LATTICE
 from symruin.models.transform_routes import Engines
 from symruin.numerics.algebra import Matrix
 from symruin.numerics.balls import Number, working_precision
 from symruin.quantity.route import Equations, Point, Route, Step
 from symruin.solvers.engine import Engine
+from symruin.solvers.lattice_inversion import far_or_near
 from symruin.solvers.lattice_time import lattice_law
 from symruin.solvers.phase_type_engine import PhaseTypeEngine
 from symruin.solvers.phase_type_ladder import LadderMatrices
@@ -81,9 +83,9 @@ class PhaseTypeClaims(RenewalRoutes):
             )
         if not self.arrivals.kinked:
             return super().in_time(kind, u, t)
-        return [self.with_kinks(kind, u, t)]
+        return self.with_kinks(kind, u, t)
 
-    def with_kinks(self, kind: str, u: sp.Expr, t: sp.Expr) -> Route:
+    def with_kinks(self, kind: str, u: sp.Expr, t: sp.Expr) -> list[Route]:
         if self.arrivals.span is None:
             raise UnsupportedModelError(
                 "finite-time values for phase-type claims need waits that are continuous or lie on one lattice; "
@@ -91,9 +93,11 @@ class PhaseTypeClaims(RenewalRoutes):
             )
 
         def solver(points: Sequence[Point]) -> Sequence[Number]:
-            return lattice_law(self._root_engine(), kind, points)
+            engine = self._root_engine()
+            return far_or_near(engine, kind, partial(lattice_law, engine, kind), points)
 
-        return Route("lattice", partial(phase_type_steps.lattice, self.steps, self.arrivals.span, u, t), solver=solver)
+        explain = partial(phase_type_steps.lattice, self.steps, self.arrivals.span, u, t)
+        return [Route("lattice", lambda: [*explain(), FAR_ON_A_LATTICE], solver=solver)]
 
     def erlang_solvers(self) -> dict[str, Callable[[sp.Expr, int, Sequence[sp.Expr]], Sequence[Number]]]:
         toeplitz = {"toeplitz": lambda *arguments: self._fluid.erlang_solvers()["toeplitz"](*arguments)}

@@ -21,6 +21,11 @@ ONES = Ones()
 A, A1, PHI = sp.Function("A"), sp.Function("A_1"), sp.Function("phi")
 S, DELTA = sp.Dummy("s", positive=True), sp.Dummy("delta", positive=True)
 
+FAR_ON_A_LATTICE = Step(
+    "At a horizon of many steps, that sum is one Taylor coefficient of a generating function. Cauchy's formula makes it "
+    "an alternating series, which is accelerated."
+)
+
 
 def inversion_step(kind: str, t: sp.Expr) -> Step:
     """From phi, the transform of the time of ruin, to its "density", "cdf" or "sf"."""

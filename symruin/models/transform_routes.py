@@ -175,7 +175,10 @@ class TransformRoutes(Routes):
 
     def in_time(self, kind: str, u: sp.Expr, t: sp.Expr) -> list[Route]:
         """The routes to the "density", "cdf" or "sf" of the time of ruin."""
-        explain = partial(self._after_transform, u, steps.inversion_step(kind, t))
+
+        def explain() -> list[Step]:
+            return self._after_transform(u, steps.inversion_step(kind, t))
+
         return [
             Route(
                 name if i else "inversion", explain, solver=partial(_with_engine, make, ruin_time.ruin_time_law, kind)

@@ -8,6 +8,7 @@ from flint import acb, acb_poly, arb, arb_mat, fmpq_mat, fmpq_poly
 
 from symruin.numerics.balls import from_rational, rational, working_precision
 from symruin.numerics.compiler import number
+from symruin.numerics.exact import exact_sum
 from symruin.numerics.matrix_function import simple_roots
 from symruin.numerics.precision import Undecided
 
@@ -37,7 +38,7 @@ def shifted(matrix: Matrix, s: sp.Expr) -> list[Vector]:
 
 
 def dot(a: Vector, b: Vector) -> sp.Expr:
-    return sp.Add(*(x * y for x, y in zip(a, b, strict=True)))
+    return exact_sum(x * y for x, y in zip(a, b, strict=True))
 
 
 def solve(matrix: Matrix, vector: Vector) -> list[sp.Expr]:
@@ -46,11 +47,13 @@ def solve(matrix: Matrix, vector: Vector) -> list[sp.Expr]:
     return [sp.factor(x) for x in sp.Matrix(matrix).LUsolve(sp.Matrix(vector))]
 
 
-def characteristic(matrix: Matrix, s: sp.Symbol) -> sp.Poly:
-    """det(s I - matrix)."""
-    if is_rational(matrix):
-        return to_sympy(rational_matrix(matrix).charpoly(), s)
-    return sp.Poly(sp.Matrix(matrix).charpoly().all_coeffs(), s)
+def characteristic(matrix: Matrix, s: sp.Symbol, plus: tuple[Vector, Vector] | None = None) -> sp.Poly:
+    """det(s I - matrix), after adding the product of a column and a row."""
+    column, row = plus or ([sp.S.Zero] * len(matrix),) * 2
+    if is_rational([*matrix, column, row]):
+        product = rational_matrix([column]).transpose() * rational_matrix([row])
+        return to_sympy((rational_matrix(matrix) + product).charpoly(), s)
+    return sp.Poly((sp.Matrix(matrix) + sp.Matrix(column) * sp.Matrix([row])).charpoly().all_coeffs(), s)
 
 
 def to_sympy(polynomial: fmpq_poly, x: sp.Symbol) -> sp.Poly:

@@ -8,6 +8,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import mpmath
@@ -40,7 +41,12 @@ def precision() -> int:
 
 
 def epsilon() -> arb:
-    return arb(2) ** -precision()
+    return _power_of_half(ctx.prec)
+
+
+@lru_cache(maxsize=64)
+def _power_of_half(bits: int) -> arb:
+    return arb((1, -bits))
 
 
 def ball(x: Number) -> Number:

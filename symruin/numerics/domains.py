@@ -2,14 +2,13 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import fmpq
 
 from symruin.errors import ParameterError
-from symruin.numerics.balls import from_rational, rational
-from symruin.numerics.exact import entries, exact, shown
+from symruin.numerics.exact import entries, exact, exact_sum, shown
 
 MENDABLE = sp.Rational(1, 10**6)
 FLOAT_ROUNDING = sp.Rational(1, 10**13)
@@ -33,7 +32,10 @@ class Domain:
         return number
 
     def vector(self, values: object, name: str) -> tuple[sp.Expr, ...]:
-        return tuple(self(x, f"entry {i} of {name}") for i, x in enumerate(entries(values, name), 1))
+        given = entries(values, name)
+        with suppress(ParameterError):  # long vectors pass without a name being made for each entry
+            return tuple([self(x, name) for x in given])
+        return tuple(self(x, f"entry {i} of {name}") for i, x in enumerate(given, 1))
 
     def _excludes(self, x: sp.Expr) -> bool:
         if x.is_Rational and x.p > 0 and self.lower is ZERO and self.upper is sp.oo:  # long tables pass here
@@ -77,12 +79,6 @@ def probabilities(values: object, name: str) -> tuple[sp.Expr, ...]:
         raise ParameterError(f"{name} must sum to 1, not {shown(total)}")
     warn_of_mending(abs(total - 1), f"{name} sum to {shown(total)}; they were rescaled to sum to 1")
     return tuple(weight / total for weight in weights)
-
-
-def exact_sum(terms: Sequence[sp.Expr]) -> sp.Expr:
-    """The sum, at FLINT's speed for the terms that are rational."""
-    fractions = sum((rational(x) for x in terms if x.is_Rational), fmpq(0))
-    return sp.Add(from_rational(fractions), *(x for x in terms if not x.is_Rational))
 
 
 def warn_of_mending(miss: sp.Expr, message: str) -> None:

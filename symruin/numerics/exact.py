@@ -2,6 +2,7 @@
 
 import re
 import reprlib
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
@@ -10,17 +11,19 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
+from flint import fmpq
 from mpmath import libmp
 
 from symruin.errors import ParameterError
 from symruin.numerics import limits
+from symruin.numerics.balls import from_rational, rational
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,15})?"
 _NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
 _INFINITY = re.compile(r"([-+]?)(?:oo|inf|infinity)", re.IGNORECASE)
 
 
-def exact(value: object, name: str) -> sp.Expr:
+def exact(value: Any, name: str) -> sp.Expr:
     """`value` as a sympy expression without floats. `name` is the parameter's, for errors.
 
     >>> exact(1.1, "premium"), exact("1080/131", "premium")
@@ -28,14 +31,14 @@ def exact(value: object, name: str) -> sp.Expr:
     """
     if type(value) is int:
         return sp.Integer(value)
+    if Fraction in type(value).__mro__:
+        return sp.Rational.from_coprime_ints(int(value.numerator), int(value.denominator))
     if isinstance(value, sp.Expr) and not value.is_Matrix:
         return _without_floats(value, name)
     if isinstance(value, bool | np.bool_):
         raise ParameterError(f"{name} must be a number, not the truth value {value}")
     if isinstance(value, Integral):
         return sp.Integer(int(value))
-    if isinstance(value, Fraction):
-        return sp.Rational.from_coprime_ints(int(value.numerator), int(value.denominator))
     if isinstance(value, float | np.floating | Decimal):
         return _from_decimal(Decimal(str(value)), name)
     if isinstance(value, str):
@@ -54,6 +57,13 @@ def exact_binary(value: object, name: str) -> sp.Expr:
     if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
         return _rational(value._mpf_, name)
     return exact(value, name)
+
+
+def exact_sum(terms: Iterable[sp.Expr]) -> sp.Expr:
+    """The sum, at FLINT's speed for the terms that are rational."""
+    listed = list(terms)
+    fractions = sum((rational(x) for x in listed if x.is_Rational), fmpq(0))
+    return sp.Add(from_rational(fractions), *(x for x in listed if not x.is_Rational))
 
 
 def entries(values: object, name: str) -> list[Any]:

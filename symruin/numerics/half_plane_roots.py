@@ -4,19 +4,22 @@ The caller knows from Rouche's theorem how many there are. So any set of that ma
 the whole set, however it was found.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_mat, acb_poly, arb
 
-from symruin.numerics.balls import Number, epsilon, precision
+from symruin.numerics.balls import Number, epsilon, precision, working_precision
 from symruin.numerics.precision import Undecided
 from symruin.numerics.roots import Predictor
 from symruin.numerics.taylor import Taylor
 
 _UNIT_BOX = acb(arb(0, 1), arb(0, 1))
 _NEWTON_STEPS = 12
+_ROUGH_BITS = 128
+_LOW_DEGREE = 4
 _SMALLEST_STAGE = 2.0**-12
 
 
@@ -32,14 +35,10 @@ class Equation:
     fraction: tuple[acb_poly, acb_poly] | None = None
     """G's numerator and denominator, if it is rational."""
 
-    @cached_property
-    def _slopes(self) -> tuple[acb_poly, acb_poly]:
-        return self.bottom.derivative(), self.top.derivative()
-
     def lifted(self, pole: Number | None) -> tuple["Equation", arb]:
         """The equation with G raised by a constant far below 1, and that constant, if G is smaller still at `pole`.
 
-        That is a repeated root of `bottom`, round which the roots would be too close for any precision to part them.
+        That is a root of `bottom`, from which no precision could otherwise part the equation's roots.
         """
         lift = arb(2) ** -(precision() // 2)
         if pole is None or not self.taylor(acb(self.shift + self.scale * pole).real.mid(), 1)[0].abs_upper() < lift:
@@ -49,27 +48,76 @@ class Equation:
             first, *rest = self.taylor(s, length)
             return [first + lift, *rest]
 
-        return replace(self, taylor=taylor), lift
+        return replace(self, taylor=taylor, fraction=None), lift
+
+    @cached_property
+    def polynomial(self) -> acb_poly:
+        """The equation without its denominator, for a rational G."""
+        above, below = (part(acb_poly([self.shift, self.scale])) for part in self.fraction or ())
+        return self.bottom * below - self.top * above
+
+    @cached_property
+    def _is_short(self) -> bool:
+        """A G of low degree is multiplied out, which is faster. At a high degree that would cancel."""
+        return bool(self.fraction and self.fraction[1].degree() <= _LOW_DEGREE)
+
+    def transform(self, s: acb) -> acb:
+        """G(s)."""
+        return self.fraction[0](s) / self.fraction[1](s) if self.fraction and self._is_short else self.taylor(s, 1)[0]
+
+    @cached_property
+    def newton_step(self) -> Callable[[acb], acb]:
+        if self._is_short:
+            p, slope = self.polynomial, self.polynomial.derivative()
+            return lambda x: p(x) / slope(x)
+        bottom_slope, top_slope = self.bottom.derivative(), self.top.derivative()
+
+        def step(x: acb) -> acb:
+            g, falling = self.taylor(self.shift + self.scale * x, 2)
+            top = self.top(x)
+            return (self.bottom(x) - top * g) / (bottom_slope(x) - top_slope(x) * g + top * falling * self.scale)
+
+        return step
+
+
+class Polynomial:
+    """The equation p(x) = 0, with all its roots. `matrix` makes one whose eigenvalues they are."""
+
+    floor = arb.neg_inf()
+
+    def __init__(self, p: acb_poly, matrix: Callable[[], acb_mat]) -> None:
+        self._p, self.slope, self._matrix = p, p.derivative(), matrix
 
     def newton_step(self, x: acb) -> acb:
-        g, falling = self.taylor(self.shift + self.scale * x, 2)
-        top = self.top(x)
-        slope = self._slopes[0](x) - self._slopes[1](x) * g + top * falling * self.scale
-        return (self.bottom(x) - top * g) / slope
+        return self._p(x) / self.slope(x)
+
+    def roots(self) -> list[acb]:
+        """FLINT's root finder gives up on a tight cluster, which the slower QR algorithm resolves."""
+        try:
+            with working_precision(min(precision(), _ROUGH_BITS)):
+                starts = _rightmost(self._p, self._p.degree())
+        except Undecided:
+            with working_precision(min(precision(), 4 * _ROUGH_BITS)):
+                starts = self._matrix().eig(algorithm="approx")
+        found = _by_newton(self, starts) or polished(self, starts)
+        if found is None:
+            raise Undecided
+        return found
 
 
 class Tracker:
-    """Follows the roots along a smooth path of equations, at equally spaced points."""
+    """Follows the roots along a smooth path of equations, at equally spaced points. `find` gets them from scratch."""
 
-    def __init__(self) -> None:
+    def __init__(self, find: Callable[[Any], list[acb]]) -> None:
+        self._find = find
         self._roots: list[acb] = []
         self._predictors: list[Predictor] = []
 
-    def follow(self, equation: Equation) -> list[acb]:
+    def follow(self, equation: Equation | Polynomial) -> list[acb]:
         guesses = [predictor.guess(root) for predictor, root in zip(self._predictors, self._roots, strict=True)]
         roots = _by_newton(equation, guesses) if guesses else None
         if roots is None:
-            roots = (self._roots and polished(equation, self._roots, sweeps=_NEWTON_STEPS)) or all_roots(equation)
+            roots = (self._roots and polished(equation, self._roots, sweeps=_NEWTON_STEPS)) or self._find(equation)
             moves = (min(roots, key=lambda x: (x - old).abs_upper()) for old in self._roots)
             if not self._roots or any(near is not new for near, new in zip(moves, roots, strict=True)):
                 self._predictors = [Predictor() for _ in roots]
@@ -141,7 +189,9 @@ def _convex_step(equation: Equation, x: arb) -> tuple[arb, arb]:
     return (top(x) * g / bottom(x)).real.log() / slope, slope
 
 
-def polished(equation: Equation, starts: Sequence[acb], known: Sequence[acb] = (), sweeps: int = 0) -> list[acb] | None:
+def polished(
+    equation: Equation | Polynomial, starts: Sequence[acb], known: Sequence[acb] = (), sweeps: int = 0
+) -> list[acb] | None:
     """Aberth's simultaneous iteration, in which the roots repel each other. None if it fails."""
     points, found = [x.mid() for x in starts], {}
     lengths = [arb(0)] * len(points)
@@ -168,7 +218,7 @@ def polished(equation: Equation, starts: Sequence[acb], known: Sequence[acb] = (
     return None
 
 
-def _by_newton(equation: Equation, guesses: Sequence[acb]) -> list[acb] | None:
+def _by_newton(equation: Equation | Polynomial, guesses: Sequence[acb]) -> list[acb] | None:
     roots = []
     for guess in guesses:
         x, length = guess.mid(), arb(0)
@@ -189,17 +239,17 @@ def _settled(x: acb, step: acb, previous: arb) -> acb | None:
     """The root, once the next step of a quadratically convergent iteration would be below the precision."""
     if not step.is_finite():
         return None
-    length = step.abs_upper()
-    if length <= 4 * step.rad() or length <= x.abs_lower() * epsilon():
+    length, tolerance = step.abs_upper(), x.abs_lower() * epsilon()
+    if length <= tolerance or length <= 4 * step.rad():
         return x + 2 * length * _UNIT_BOX
     if length * 1024 < previous:
         error = 64 * length * (length / previous) ** 2
-        if error < x.abs_lower() * epsilon():
+        if error < tolerance:
             return x - step + error * _UNIT_BOX
     return None
 
 
-def _are_all(equation: Equation, roots: Sequence[acb], known: Sequence[acb] = ()) -> bool:
+def _are_all(equation: Equation | Polynomial, roots: Sequence[acb], known: Sequence[acb] = ()) -> bool:
     """Whether the roots are distinct and in the half plane, with room to spare for the estimates in their radii."""
     wide = [x + 64 * (x - x.mid()) for x in roots]
     apart = not any(x.overlaps(y) for i, x in enumerate(wide) for y in (*wide[:i], *known))
@@ -208,9 +258,7 @@ def _are_all(equation: Equation, roots: Sequence[acb], known: Sequence[acb] = ()
 
 def _of_polynomial(equation: Equation, count: int, zeros: Sequence[acb]) -> list[acb]:
     """For a rational G. A known root at 0 is divided out."""
-    above, below = (part(acb_poly([equation.shift, equation.scale])) for part in equation.fraction or ())
-    polynomial = (equation.bottom * below - equation.top * above).right_shift(len(zeros))
-    found = polished(equation, _rightmost(polynomial, count), zeros)
+    found = polished(equation, _rightmost(equation.polynomial.right_shift(len(zeros)), count), zeros)
     if found is None:
         raise Undecided
     return found

@@ -139,6 +139,8 @@ class Quantity:
         if equations is None:
             pairs = (pair for step in self._request.chosen(routes).steps() for pair in step.equations)
             equations = [(a, release(b, keep_names=True)) for a, b in sorted(pairs, key=lambda pair: pair[0] != ANSWER)]
+        if not equations:
+            return rf"{notation} \text{{ has no closed form}}"
         return typeset([(notation if left == ANSWER else left, right) for left, right in equations], printer)
 
     def explain(self) -> Explanation:

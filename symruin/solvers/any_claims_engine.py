@@ -119,7 +119,7 @@ class AnyClaimsEngine(RenewalEngine):
         return lambda u: first._expect(partial(later, u), sp.S.NegativeOne, sp.oo)
 
     def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
-        tracker = Tracker()
+        tracker = Tracker(half_plane_roots.all_roots)
         for given, weight in points:
             with self.working():
                 delta, z = acb(given).mid(), ball(weight).mid()
@@ -250,8 +250,7 @@ class AnyClaimsEngine(RenewalEngine):
                 self.claims._taylor(s.real, length) if s.imag.is_zero() else self.claims._taylor_function()(s, length)
             )
 
-        rate = self.arrivals.waits._repeated_rate
-        pole = None if rate is None else (delta + rate) / real(self.c)
+        pole = (delta + self.arrivals.waits._crowded_rate) / real(self.c)
         return Equation(bottom(y), top(y) * z, taylor, acb(0), arb(1), bottom.degree(), arb(0)).lifted(pole)
 
     def _abscissa(self, delta: sp.Expr) -> arb:

@@ -30,9 +30,10 @@ class ExponentialEngine(RenewalEngine):
 
     def ringing(self, floor: arb, sigma: arb, t: arb, nats: float) -> float:
         x = next(self._ladder.follow(floor, [(acb(sigma), 1)]))[2].real.mid()
-        if self.arrivals.kinked and not self.arrivals.kinks_have_faded(x, real(self._ladder.flow) * t, nats):
+        mixed = self.arrivals.kinked and self.arrivals.span is None
+        if mixed and not self.arrivals.kinks_have_faded(x, real(self._ladder.flow) * t, nats):
             raise KinksRemain
-        return self.arrivals.waits._ringing(x, t, nats)
+        return self.arrivals.ringing(x, t, nats)
 
     def _curve(self, c: arb, delta: Number, z: Number, x: Number, g: Number) -> Curve:
         start = g if self.arrivals.ordinary and not self.piece else z * self.first_wait(delta, x, g / z)

@@ -42,13 +42,24 @@ class FluidEngine(Engine):
         """X and U for a real delta and z."""
         return self._solutions(delta, z, precision())
 
+    def weights(self) -> acb_mat:
+        """The penalty by phase, as a column."""
+        return self._weights(precision())
+
+    def discount(self, delta: sp.Expr, z: sp.Expr, bits: int) -> arb:
+        """Without discount an eigenvalue lies on the dividing line. A discount below `bits` moves it off."""
+        if not (delta == 0 and z == 1):
+            return real(delta)
+        critical = 0 in self._environment.drifts
+        return arb(2) ** -((1 + critical) * (bits + 16) + self.flow.stiffness) / real(self.time_scale)
+
     def working(self) -> AbstractContextManager[None]:
         return working_precision(precision() + 3 * self.flow.stiffness + 32)
 
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
         x, u = self.solution(delta, z)
         with self.working():
-            return Propagator(self.flow.start(x), u, self._weights(precision()))
+            return Propagator(self.flow.start(x), u, self.weights())
 
     def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
         predictor, x = Predictor(norm), None
@@ -57,13 +68,13 @@ class FluidEngine(Engine):
             x = equation.polish(predictor.guess(x)) if x is not None else None
             x = equation.solve(-floor) if x is None else x
             predictor.add(x)
-            yield Propagator(self.flow.start(x), equation.generator(x), self._weights(precision()))
+            yield Propagator(self.flow.start(x), equation.generator(x), self.weights())
 
     def erlang_horizon(self, rate: sp.Expr, stages: int, us: Sequence[sp.Expr]) -> list[arb]:
         """The sum of the first block row of start * exp(U u) * penalty, for the block-Toeplitz U of an Erlang horizon."""
         with working_precision(precision() + (len(self._environment.d0) + 2) * self.flow.stiffness + 32):
             starts, blocks = zip(*self.blocks(rate, stages), strict=True)
-            weights = self._weights(precision()).real
+            weights = self.weights().real
             return [sum(series_exponential(starts, [block * real(u) for block in blocks], weights)) for u in us]
 
     def blocks(self, rate: sp.Expr, stages: int) -> list[tuple[arb_mat, arb_mat]]:
@@ -119,7 +130,7 @@ class FluidEngine(Engine):
             rate = -self.adjustment_coefficient()
             x, u = self.solution(sp.S.Zero, sp.S.One)
             resolvent = identity(self.flow.size) * (rate * (1 - gap)).mid() - u
-            column = resolvent.solve(self._weights(precision()), algorithm="approx")
+            column = resolvent.solve(self.weights(), algorithm="approx")
             return (self.flow.start(x) * column)[0, 0] * -rate * gap, rate
 
     def _is_below(self, r: arb, level: arb) -> bool:
@@ -144,15 +155,9 @@ class FluidEngine(Engine):
         return arb_mat(rows)
 
     def _solve(self, delta: sp.Expr, z: sp.Expr, bits: int) -> tuple[acb_mat, acb_mat]:
-        """Without discount an eigenvalue lies on the dividing line. A discount below the precision moves it off."""
-        critical = 0 in self._environment.drifts
-        nudge = delta == 0 and z == 1 and not self._iterate
-        with working_precision(
-            bits * (1 if self._iterate else 5 if critical and nudge else 2) + 3 * self.flow.stiffness + 64
-        ):
-            discount = real(delta) + nudge * arb(2) ** -((1 + critical) * (bits + 16) + self.flow.stiffness) / real(
-                self.time_scale
-            )
+        critical = 0 in self._environment.drifts and delta == 0 and z == 1
+        with working_precision(bits * (1 if self._iterate else 5 if critical else 2) + 3 * self.flow.stiffness + 64):
+            discount = real(delta) if self._iterate else self.discount(delta, z, bits)
             equation = self.flow.equation(discount, real(z))
             x = self.flow.iterated(discount, real(z)) if self._iterate else equation.solve(arb(0))
             return x, equation.generator(x)

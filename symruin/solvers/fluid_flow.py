@@ -7,17 +7,18 @@ bounded solutions are g = X f, f' = U f.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 
 import sympy as sp
-from flint import acb_mat, arb
+from flint import acb_mat, arb, fmpq_mat
 
 from symruin.distributions.environment import Environment
 from symruin.errors import PrecisionError
 from symruin.numerics import limits
-from symruin.numerics.algebra import Matrix, ball_matrix
+from symruin.numerics.algebra import Matrix, ball_matrix, is_rational, rational_matrix
 from symruin.numerics.balls import LOG2, Number, epsilon, log_size, precision, working_precision
 from symruin.numerics.compiler import real
+from symruin.numerics.pencil import Pencil
 from symruin.numerics.riccati import Riccati, Sylvester, identity, norm
 
 _MOST_ITERATIONS = 30_000
@@ -47,6 +48,19 @@ class FluidFlow:
     def equation(self, delta: Number, z: Number) -> Riccati:
         moves = self["by_premium"] * delta - self["by_d0"]
         return Riccati(self["h11"], self["h12"], moves * self["from_f"] - self["by_claims"] * z, moves * self["from_g"])
+
+    @cached_property
+    def pencil(self) -> Pencil | None:
+        """H in delta at z = 1, if it is rational and regular."""
+        if not all(map(is_rational, self._exact.values())):
+            return None
+        m = {name: rational_matrix(rows) for name, rows in self._exact.items()}
+        choose = _side_by_side(m["from_f"], m["from_g"])
+        upper = _side_by_side(m["h11"], m["h12"])
+        lower = -m["by_d0"] * choose - _side_by_side(m["by_claims"], 0 * m["from_g"])
+        h0, h1 = (fmpq_mat(a.tolist() + b.tolist()) for a, b in ((upper, lower), (0 * upper, m["by_premium"] * choose)))
+        pencil = Pencil(h0, h1, m["initial"] * choose, choose.nrows())
+        return pencil if pencil.is_regular() else None
 
     def start(self, x: acb_mat) -> acb_mat:
         """The defective law of the phase at level 0."""
@@ -117,6 +131,10 @@ class FluidFlow:
             "by_premium": _diagonal([1 / c for c in e.premium]),
             "by_d0": [[x / c for x in row] for row, c in zip(e.d0, e.premium, strict=True)],
         }
+
+
+def _side_by_side(left: fmpq_mat, right: fmpq_mat) -> fmpq_mat:
+    return fmpq_mat([a + b for a, b in zip(left.tolist(), right.tolist(), strict=True)])
 
 
 def _diagonal(entries: list[sp.Expr]) -> Matrix:

@@ -62,7 +62,7 @@ class PhaseTypeEngine(RenewalEngine):
         return curve
 
     def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
-        base, tracker = self._equation(floor), Tracker()
+        base, tracker = self._equation(floor), Tracker(half_plane_roots.all_roots)
         for delta, z in points:
             equation, lift = replace(base, top=base.top * z, shift=delta).lifted(self._crowded)
             yield self._sum(base, delta, z, tracker.follow(equation), lift, self._penalty)
@@ -84,8 +84,8 @@ class PhaseTypeEngine(RenewalEngine):
 
     @property
     def _crowded(self) -> arb | None:
-        """The repeated pole at which the waits' transform may be vanishingly small; a rational one falls too slowly."""
-        return self.claims._repeated_rate if self.arrivals.waits._order is None else None
+        """The pole at which the waits' transform may be vanishingly small; a rational one falls too slowly."""
+        return self.claims._crowded_rate if self.arrivals.waits._order is None else None
 
     def _sum(
         self, base: Equation, delta: Number, z: Number, found: Sequence[acb], lift: arb, penalty: Penalty | None
@@ -94,9 +94,7 @@ class PhaseTypeEngine(RenewalEngine):
         functional, terms = self._functional(penalty, precision()) if penalty else None, []
         for i, root in enumerate(roots):
             others, x = roots[:i] + roots[i + 1 :], delta + base.scale * root
-            wait = (
-                1 if x.is_zero() else self.first_wait(delta, x, None if self.arrivals.delay else base.taylor(x, 1)[0])
-            )
+            wait = 1 if x.is_zero() else self.first_wait(delta, x, None if self.arrivals.delay else base.transform(x))
             weight = (
                 functional(acb_poly.from_roots([-r for r in others])) if functional else prod(others) / base.bottom[0]
             )
@@ -125,7 +123,7 @@ class PhaseTypeEngine(RenewalEngine):
             x.real.lower() for x in half_plane_roots.all_roots(replace(base, shift=acb(sigma)).lifted(self._crowded)[0])
         )
         return max(
-            self.arrivals.waits._ringing((sigma + c * least).mid(), t, nats),
+            self.arrivals.ringing((sigma + c * least).mid(), t, nats),
             float(c) * self.claims._ringing(-least, c * t, nats),
         )
 
@@ -173,6 +171,8 @@ class PhaseTypeEngine(RenewalEngine):
                 base = self._equation(arb(0))
                 weight = real(z) * (1 - nudged * arb(2) ** -(2 * bits))
                 equation, lift = replace(base, top=base.top * weight, shift=acb(real(delta))).lifted(self._crowded)
+                if lift > 0:
+                    self._starts.clear()  # the lift moves with the precision, and the roots with it
                 roots = self._roots_of(equation, delta, z)
                 total = self._sum(base, real(delta), real(z), roots, lift, None)
                 if total.real(real(self.claims._mean)).rel_accuracy_bits() >= bits + 8 or attempt == 6:

@@ -38,8 +38,8 @@ def ruin_time_law(engine: Engine, kind: str, points: Sequence[Point]) -> list[ar
     for t, indices in by_time.items():
         for delay, piece in pieces.items():
             if sign_of(t - delay) > 0:
-                members = [partial(_MEMBERS[kind], _surplus(points[i][0])) for i in indices]
-                values = invert(_family(piece, kind, real(t - delay)), members, _surplus(t - delay))
+                members = [partial(_MEMBERS[kind], reusable(points[i][0])) for i in indices]
+                values = invert(family_in_time(piece, kind, real(t - delay)), members, reusable(t - delay))
             elif t == delay and kind == "cdf":
                 values = [engine.atom(real(points[i][0]), t) for i in indices]
             else:
@@ -69,7 +69,7 @@ def before_horizon(engine: Engine, horizon: Law, points: Sequence[Point]) -> lis
 
     initial, generator, _ = law._balls(precision())
     rows = (
-        times_function(initial * acb(1), generator * acb(-1), partial(taylor, _surplus(u)), spectrum) for (u,) in points
+        times_function(initial * acb(1), generator * acb(-1), partial(taylor, reusable(u)), spectrum) for (u,) in points
     )
     return [sum(row.entries()).real for row in rows]
 
@@ -111,19 +111,22 @@ def moments(engine: Engine, us: Sequence[sp.Expr], order: int, *, of_claims: boo
     return results
 
 
-def _surplus(x: sp.Expr) -> Number:
+def reusable(x: sp.Expr) -> Number:
     """A number that is used again at higher precisions: exact if it is rational, else with precision to spare."""
     with working_precision(8 * precision() + 2_000):
         return number(x)
 
 
-def _family(engine: Engine, kind: str, t: arb) -> Family:
-    """Densities and survival probabilities decay exponentially, so their line moves left, to the branch point."""
+def family_in_time(engine: Engine, kind: str, t: arb, traced: Engine | None = None) -> Family:
+    """Densities and survival probabilities decay exponentially, so their line moves left, to the branch point.
+
+    The curves come from `traced`, if the start is to be another than the engine's.
+    """
     floor, abscissa = engine.shift(t) if kind == "density" or (kind == "sf" and engine.certain) else (arb(0), arb(0))
 
     def trace(deltas: Iterable[acb]) -> Iterator[Node]:
         ours, theirs = tee(deltas)
-        return zip(ours, engine.trace(floor, ((delta, 1) for delta in theirs)), strict=True)
+        return zip(ours, (traced or engine).trace(floor, ((delta, 1) for delta in theirs)), strict=True)
 
     return Family(abscissa, partial(engine.ringing, floor), trace, True, _MOST_EXTRA_BITS, engine.extra_bits)
 

@@ -14,8 +14,8 @@ from symruin.distributions.sizes.law import GammaTerm, Law, floats
 from symruin.errors import ParameterError
 from symruin.numerics.balls import Number, ball
 from symruin.numerics.compiler import number, sign_of
-from symruin.numerics.domains import NONNEGATIVE, POSITIVE, exact_sum, probabilities
-from symruin.numerics.exact import shown
+from symruin.numerics.domains import NONNEGATIVE, POSITIVE, probabilities
+from symruin.numerics.exact import exact_sum, shown
 from symruin.numerics.functions import power
 from symruin.numerics.symbolic import hold, release
 from symruin.numerics.taylor import Taylor

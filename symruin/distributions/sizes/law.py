@@ -45,6 +45,9 @@ class Law(Parametric):
     _equilibrium_law: ClassVar[Any]
     _tilted_law: ClassVar[Any]
     _phase_type_law: ClassVar[Any]
+    _numeric_method = (
+        "The numbers come from the law's own method: matrix functions, or quadrature on a shifted contour."
+    )
 
     def pdf(self, x: object) -> Quantity:
         """The density. A law with atoms has none."""
@@ -212,10 +215,14 @@ class Law(Parametric):
         return self._phase_type_law(*self._phases() or ())
 
     @cached_property
-    def _repeated_rate(self) -> arb | None:
-        """The real part of the fastest repeated pole of a phase-type law's transform, if it has one."""
+    def _crowded_rate(self) -> arb:
+        """For a phase-type law, the pole that roots of Lundberg's equation crowd first as the other transform vanishes.
+
+        That is the fastest repeated one, or else the slowest, as minus its real part.
+        """
         with working_precision(64):
-            return max(((-x.real).mid() for x, count in self._as_phase_type._spectrum(64) if count > 1), default=None)
+            rates = [((-x.real).mid(), count) for x, count in self._as_phase_type._spectrum(64)]
+        return max((rate for rate, count in rates if count > 1), default=min(rates)[0])
 
     def _survival(self, x: arb) -> Number:
         """P(X > x) at a ball."""

@@ -12,7 +12,7 @@ from symruin.distributions.sizes.discrete import Discrete, merged
 from symruin.distributions.sizes.gamma import Erlang, Exponential
 from symruin.distributions.sizes.law import GammaTerm, Law, as_law, floats
 from symruin.distributions.sizes.phase_type import PhaseType
-from symruin.numerics.algebra import Matrix, Vector
+from symruin.numerics.algebra import Matrix, Vector, dot
 from symruin.numerics.balls import Number, is_infinite
 from symruin.numerics.compiler import number, real
 from symruin.numerics.domains import POSITIVE, probabilities, same_length
@@ -61,7 +61,7 @@ class Mixture(Law):
 
     def _moment(self, n: sp.Expr) -> sp.Expr:
         moments = [law._moment(n) for _, law in self._parts]
-        return sp.oo if sp.oo in moments else sp.Add(*(w * m for (w, _), m in zip(self._parts, moments, strict=True)))
+        return sp.oo if sp.oo in moments else dot([w for w, _ in self._parts], moments)
 
     def _transform(self, s: sp.Expr) -> sp.Expr:
         return self._mixed(lambda law: law._transform(s))

@@ -83,12 +83,10 @@ class PhaseType(Law):
     def _polynomials(self) -> tuple[sp.Poly, sp.Poly]:
         """The transform's numerator and denominator in lowest terms, from det(s - T - t alpha) = q(s) - p(s)."""
         initial, generator = self._trimmed
-        exits = self._exits
-        restarted = [
-            [x + t * p for x, p in zip(row, initial, strict=True)] for row, t in zip(generator, exits, strict=True)
-        ]
         bottom = algebra.characteristic(generator, _S)
-        return (bottom - algebra.characteristic(restarted, _S)).cancel(bottom, include=True)
+        return (bottom - algebra.characteristic(generator, _S, plus=(self._exits, initial))).cancel(
+            bottom, include=True
+        )
 
     def _transform(self, s: sp.Expr) -> sp.Expr:
         top, bottom = self._polynomials

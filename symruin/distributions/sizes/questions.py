@@ -23,7 +23,7 @@ def _routes(law: Any, name: str, formula: Callable[[], sp.Expr], value: Callable
 
     routes = [by_formula(closed_form, "The formula follows from the law's definition.")]
     if name in law._numeric_first:
-        step = Step("The numbers come from the law's own method: matrix functions, or quadrature on a shifted contour.")
+        step = Step(law._numeric_method)
         routes.insert(0, Route("numeric", lambda: [step], solver=pointwise(value)))
     return routes
 

@@ -6,9 +6,8 @@ import sympy as sp
 
 from symruin.errors import ParameterError
 from symruin.numerics.algebra import Matrix, transposed
-from symruin.numerics.balls import from_rational, rational
 from symruin.numerics.domains import MENDABLE, NONNEGATIVE, REAL, warn_of_mending
-from symruin.numerics.exact import exact_square_matrix, shown
+from symruin.numerics.exact import exact_square_matrix, exact_sum, shown
 
 
 def checked_sub_generator(rows: object, name: str) -> tuple[tuple[sp.Expr, ...], ...]:
@@ -38,10 +37,8 @@ def check_rates(row: list[sp.Expr], diagonal: int, name: str) -> None:
 
 
 def row_sum(row: Iterable[sp.Expr]) -> sp.Expr:
-    entries = list(row)
-    if all(x.is_Rational for x in entries):
-        return from_rational(sum(map(rational, entries)))
-    return sp.cancel(sp.Add(*entries))
+    total = exact_sum(row)
+    return total if total.is_Rational else sp.cancel(total)
 
 
 def exit_rates(generator: Matrix) -> list[sp.Expr]:

@@ -1,0 +1,49 @@
+"""The fluid flow's transform as a sum of exponentials: the fast way wherever its rates are distinct and its data rational."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import chain
+
+import sympy as sp
+from flint import acb, arb
+
+from symruin.numerics.balls import Number, precision, working_precision
+from symruin.numerics.pencil import Terms
+from symruin.numerics.precision import Undecided
+from symruin.solvers.engine import Curve
+from symruin.solvers.fluid_engine import FluidEngine
+
+_HOPELESS_BITS = 3_000
+
+
+class FluidRootsEngine(FluidEngine):
+    """What it cannot do is left to the matrix method."""
+
+    def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
+        bits = precision()
+        for spare in (64, bits + 200, 5 * bits + 400) if z == 1 and self.flow.pencil else ():
+            with working_precision(bits + spare + 3 * self.flow.stiffness + 6 * self.flow.size), suppress(Undecided):
+                terms = self.flow.pencil.path(self.weights(), arb(0))(self.discount(delta, z, bits))
+                reach = -1 / max(rate.real.mid() for _, rate in terms)
+                if _value(terms, reach).rel_accuracy_bits() > bits + 32:
+                    return partial(_at_precision, bits + 32 + self.flow.stiffness + 4 * self.flow.size, terms)
+        return super().at(delta, z)
+
+    def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
+        path = None
+        for delta, z in (points := iter(points)):
+            if not (isinstance(z, int) and z == 1 and self.extra_bits[0] < _HOPELESS_BITS and self.flow.pencil):
+                yield from super().trace(floor, chain([(delta, z)], points))
+                return
+            path = path or self.flow.pencil.path(self.weights(), -floor)
+            yield partial(_value, path(delta))
+
+
+def _value(terms: Terms, u: Number) -> acb:
+    return sum(c * (rate * u).exp() for c, rate in terms)
+
+
+def _at_precision(bits: int, terms: Terms, u: Number) -> acb:
+    with working_precision(bits):
+        return _value(terms, u)

@@ -1,0 +1,136 @@
+"""Seeded random questions over extreme ranges. Each can be rebuilt in other units of money and time."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction as F
+
+import numpy as np
+
+import symruin as sr
+from tests.support.models import random_phase_type
+
+LOADINGS = [F(-1, 2), F(-1, 1000), 0, F(1, 10**12), F(1, 10**6), F(1, 100), F(1, 5), F(1, 5), 3, 10**4]
+
+
+@dataclass(frozen=True)
+class Case:
+    """`model(money, time)` has mean claims and waits of about those sizes; `u` and `t` are in the same units."""
+
+    model: Callable
+    u: F
+    t: F
+    digits: int
+    finite_digits: int
+    money: F
+    time: F
+
+
+def magnitude(rng, low, high):
+    return F(rng.randint(10, 99), 100) * F(10) ** rng.randint(low + 1, high)
+
+
+def exponential(rng):
+    return lambda unit: sr.Exponential(1 / unit)
+
+
+def phase_type(rng):
+    stages, spread, order, seed = rng.choice([2, 3, 8, 20]), 10 ** rng.randint(1, 8), rng.randint(2, 4), rng.random()
+    return rng.choice(
+        [
+            lambda unit: sr.Erlang(stages, stages / unit),
+            lambda unit: sr.HyperExponential([1 - F(1, spread), F(1, spread)], [2 / unit, 2 / (spread * unit)]),
+            lambda unit: sr.HypoExponential([1 / unit, (1 + F(1, spread)) / unit, spread / unit]),
+            lambda unit: random_phase_type(np.random.default_rng(int(seed * 1e9)), order, 1 / unit),
+        ]
+    )
+
+
+def continuous(rng):
+    """Not phase-type. The high shapes are nearly deterministic."""
+    shape = rng.choice([F(3, 10), F(5, 2), F(61, 2), F(601, 2)])
+    tail, power = rng.choice([F(11, 10), F(3, 2), 3, 20]), rng.choice([F(1, 2), F(3, 2), 4])
+    return rng.choice(
+        [
+            lambda unit: sr.Gamma(shape, shape / unit),
+            lambda unit: sr.InverseGaussian(unit, shape * unit),
+            lambda unit: sr.Pareto(tail, (tail - 1) * unit),
+            lambda unit: sr.Weibull(power, unit),
+            lambda unit: sr.Mixture([F(1, 4), F(3, 4)], [sr.Pareto(3, 2 * unit), sr.Exponential(1 / unit)]),
+        ]
+    )
+
+
+def lattice(rng):
+    sizes = rng.sample(range(1, 8), rng.randint(1, 3))
+    return lambda unit: sr.Discrete({k * unit / 4: F(1, len(sizes)) for k in sizes})
+
+
+def renewal(claim_kinds, wait_kinds, *, diffuses=False):
+    def draw(rng):
+        claims, waits = rng.choice(claim_kinds)(rng), rng.choice(wait_kinds)(rng)
+        loading, start = rng.choice(LOADINGS), rng.choice([None, None, "stationary", "delayed"])
+        sigma = rng.choice([F(1, 10**6), F(1, 10), 1, 30]) if diffuses else 0
+        if wait_kinds == [exponential]:
+            start = None
+
+        def model(money, time):
+            first = sr.Erlang(2, 5 / time) if start == "delayed" else start
+            noise = sigma * money / square_root(time)
+            return sr.SparreAndersen(claims(money), waits(time), loading=loading, first_wait=first, volatility=noise)
+
+        return model
+
+    return draw
+
+
+def markov(rng):
+    speed, loading = magnitude(rng, -4, 4), rng.choice(LOADINGS)
+    rates, laws = [rng.choice([0, F(1, 2)]), 2], [exponential(rng), rng.choice([exponential, phase_type])(rng)]
+    sigmas = [rng.choice([0, 0, F(1, 10**6), 1, 30]) for _ in rates]
+
+    def model(money, time):
+        claims = [law(money) for law in laws]
+        outgo = sum(share * rate * law.mean().expr for share, rate, law in zip((2, 1), rates, claims, strict=True)) / 3
+        return sr.MarkovModulated(
+            [[-speed / time, speed / time], [2 * speed / time, -2 * speed / time]],
+            [rate / time for rate in rates],
+            claims,
+            (1 + loading) * outgo / time,
+            volatility=[sigma * money / square_root(time) for sigma in sigmas],
+        )
+
+    return model
+
+
+def square_root(time):
+    """Of an even power of ten."""
+    return F(10) ** (round(np.log10(float(time))) // 2)
+
+
+# The model, the powers of ten that u and t reach, and the most digits for an infinite and for a finite horizon.
+FAMILIES = {
+    "exponential claims": (renewal([exponential], [exponential, phase_type]), 6, 9, 1000, 100),
+    "exponential claims, any waits": (renewal([exponential], [continuous, continuous, lattice]), 6, 9, 100, 20),
+    "phase-type": (renewal([phase_type], [exponential, phase_type]), 6, 9, 1000, 20),
+    "phase-type claims, any waits": (renewal([phase_type], [continuous]), 6, 9, 30, 8),
+    "any claims": (renewal([continuous], [exponential, phase_type]), 6, 9, 20, 4),
+    "lattice claims": (renewal([lattice], [exponential]), 3, 2, 1000, 100),
+    "diffusion": (renewal([exponential, phase_type], [exponential, phase_type], diffuses=True), 6, 9, 1000, 15),
+    "diffusion, any claims": (renewal([continuous], [exponential], diffuses=True), 6, 9, 20, 4),
+    "Markov": (markov, 6, 9, 1000, 15),
+}
+
+
+def draw(family, seed):
+    rng = random.Random(f"{family} {seed}")
+    model, reach, horizon, digits, finite_digits = FAMILIES[family]
+    return Case(
+        model(rng),
+        u=rng.choice([F(0), magnitude(rng, -1, 2), magnitude(rng, -6, reach)]),
+        t=rng.choice([magnitude(rng, -1, 2), magnitude(rng, -9, horizon)]),
+        digits=rng.choice([d for d in (1, 6, 15, 15, 30, 100, 1000) if d <= digits]),
+        finite_digits=rng.choice([d for d in (1, 4, 8, 15, 15, 100) if d <= finite_digits]),
+        money=F(10) ** rng.randint(-9, 12),
+        time=F(100) ** rng.randint(-3, 3),
+    )
