@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb
 
+from symruin.distributions.penalty import Penalty
+from symruin.distributions.sizes.law import Law
 from symruin.models.transform_routes import TransformRoutes
 from symruin.numerics.balls import Number
+from symruin.numerics.compiler import number
 from symruin.quantity.route import Point, Route, Step
 
 
@@ -28,6 +31,21 @@ class CreepingRoutes(TransformRoutes):
     def ruin_time_density(self, u: sp.Expr, t: sp.Expr) -> list[Route]:
         return self._from_zero(super().ruin_time_density(u, t), 0)
 
+    def ruin_before(self, u: sp.Expr, horizon: Law) -> list[Route]:
+        return self._from_zero(super().ruin_before(u, horizon), int(self.cause != "claim"))
+
+    def erlangized(self, u: sp.Expr, t: sp.Expr, stages: tuple[int, ...]) -> list[Route]:
+        return self._from_zero(super().erlangized(u, t, stages), int(self.cause != "claim"))
+
+    def transform(
+        self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None, arguments: Callable[..., Point]
+    ) -> list[Route]:
+        routes = super().transform(u, delta, z, penalty, arguments)
+        if self.creeping_share != 1:
+            return routes
+        value = 0 if self.cause == "claim" else penalty.at_zero if penalty else 1
+        return self._from_zero(routes, value, lambda point: arguments(*point)[0])
+
     def moment(
         self, u: sp.Expr, order: sp.Expr, *, of_claims: bool, surplus: Callable[[Point], sp.Expr]
     ) -> list[Route]:
@@ -40,13 +58,13 @@ class CreepingRoutes(TransformRoutes):
         return super().claims_pmf(u, k)
 
     def _from_zero(
-        self, routes: list[Route], value: int, surplus: Callable[[Point], sp.Expr] = lambda point: point[0]
+        self, routes: list[Route], value: sp.Expr | int, surplus: Callable[[Point], sp.Expr] = lambda point: point[0]
     ) -> list[Route]:
         def solver(route: Route) -> Callable[[Sequence[Point]], list[Number]]:
             def solve(points: Sequence[Point]) -> list[Number]:
                 others = [point for point in points if surplus(point) != 0]
                 values = iter(route.solver(others) if route.solver and others else [arb(0)])
-                return [next(values) if surplus(point) != 0 else fmpq(value) for point in points]
+                return [next(values) if surplus(point) != 0 else number(sp.S(value)) for point in points]
 
             return solve
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import chain, count
+from itertools import accumulate, chain
 from operator import mul
 
-from flint import acb, acb_poly, arb
+from flint import acb, acb_mat, acb_poly, arb
 
 from symruin.numerics.balls import Number, epsilon, precision, size, widened, working_precision
 from symruin.numerics.precision import Undecided
@@ -14,6 +14,7 @@ from symruin.numerics.taylor import of_polynomial
 
 _SHARED = 4
 _GUARD = 40
+_BLOCK = 12
 
 
 Contour = Callable[[arb], tuple[Number, Number]]
@@ -81,14 +82,23 @@ class Discs:
 
         rim, h = trapezoid(on_rim)
         error = size(sum(map(size, rim)) * epsilon())
-        series, factor, quiet = [], h, 0
-        for j in count(1):
-            series.append(factor * sum(terms))
-            if not series[-1].is_finite() or j > 4 * precision():
-                raise Undecided
-            quiet = quiet + 1 if size(series[-1].mid()) <= error + 4 * series[-1].rad() else 0
-            if quiet == 3:
-                break
-            terms, factor = list(map(mul, terms, steps)), factor / j
-        self._discs.append((centre, radius, acb_poly(series), 8 * j * error))
+        series = _exponential_series([h * term for term in terms], steps, error)
+        self._discs.append((centre, radius, acb_poly(series), 8 * len(series) * error))
         return self._discs[-1]
+
+
+def _exponential_series(weights: list[acb], rates: list[acb], error: arb) -> list[acb]:
+    """The Taylor coefficients of the sum of weight * exp(rate z), until they fall below `error`.
+
+    They come a block at a time, as one product with the matrix of the rates' first powers.
+    """
+    powers = [list(accumulate([rate] * _BLOCK, mul, initial=acb(1))) for rate in map(acb, rates)]
+    strides, matrix = [row.pop() for row in powers], acb_mat(powers)
+    series: list[acb] = []
+    while not series or any(size(x.mid()) > error + 4 * x.rad() for x in series[-3:]):
+        sums = (acb_mat([weights]) * matrix).entries()
+        series += [x / arb.fac_ui(j) for j, x in enumerate(sums, len(series))]
+        if not series[-1].is_finite() or len(series) > 4 * precision():
+            raise Undecided
+        weights = list(map(mul, weights, strides))
+    return series

@@ -23,6 +23,7 @@ from flint import acb, arb
 from symruin.errors import PrecisionError
 from symruin.numerics.balls import LOG2, Number, ball, log_size, precision, size, widened, working_precision
 from symruin.numerics.precision import Undecided
+from symruin.numerics.roots import first_failing
 
 Member = Callable[[Any], acb]
 
@@ -106,22 +107,14 @@ def _saddle(member: Member, on_axis: Callable[[int], Any]) -> int:
     """The first rung from which sigma t + log |F(sigma)|, convex for a positive original, no longer falls."""
 
     def falls(rung: int) -> bool:
+        if rung > _MOST_NODES:
+            raise PrecisionError("the value is zero, or too small for the inversion to reach")
         here, there = member(on_axis(rung)), member(on_axis(rung + 1))
         if not (here.is_finite() and there.is_finite()):
             raise Undecided
         return not (here.contains(0) or there.contains(0)) and log_size(there / here) + 9 * (2 * rung + 1) < 0
 
-    if not falls(0):
-        return 0
-    low, high = 0, 1
-    while falls(high):
-        low, high = high, 2 * high
-        if high > _MOST_NODES:
-            raise PrecisionError("the value is zero, or too small for the inversion to reach")
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if falls(middle) else (low, middle)
-    return high
+    return first_failing(falls)
 
 
 def _on_line(family: Family, members: Sequence[Member], t: arb, saddle: arb, bits: int) -> list[arb]:

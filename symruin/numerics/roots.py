@@ -1,5 +1,6 @@
 """Roots of real functions, and following a complex root along a path."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import accumulate
@@ -78,6 +79,14 @@ def _enclosure(f: Callable[[arb], tuple[arb, arb]], x: arb, radius: arb, low: ar
         if (left <= low or f(left)[0] < 0) and (right >= high or f(right)[0] > 0):
             return max(left, low).union(min(right, high))
     return low.union(high)
+
+
+def first_failing(holds: Callable[[int], bool]) -> int:
+    """The least n >= 0 at which `holds` is false, as it is from there on."""
+    low, high = -1, 0
+    while holds(high):
+        low, high = high, high + max(high, 1)
+    return bisect_left(range(high), True, low + 1, key=lambda n: not holds(n))
 
 
 def boundary(inside: Callable[[arb], bool], low: arb, high: arb, bits: int) -> arb:

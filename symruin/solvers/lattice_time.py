@@ -4,7 +4,7 @@ After a first claim at v, ruin can come only at v plus a multiple of the span. T
 Taylor coefficients of the transform in exp(-delta span); for deterministic waits, those of the number of claims.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import accumulate
 
@@ -12,7 +12,7 @@ import sympy as sp
 from flint import acb, arb
 
 from symruin.numerics.balls import Number
-from symruin.numerics.coefficients import Circle
+from symruin.numerics.coefficients import Circle, by_tilt
 from symruin.numerics.compiler import real, sign_of
 from symruin.quantity.route import Point
 from symruin.solvers.renewal_engine import RenewalEngine
@@ -20,8 +20,21 @@ from symruin.solvers.renewal_engine import RenewalEngine
 
 def lattice_law(engine: RenewalEngine, kind: str, points: Sequence[Point]) -> list[Number]:
     """The "density", "cdf" or "sf" of the time of ruin at each (u, t)."""
+    span, results = engine.arrivals.span or sp.S.One, {}
+    wanted = [(u, int(sp.floor(t / span))) for u, t in points]
+
+    def series_at(x: float) -> Callable[[sp.Expr], Number]:
+        curve = engine.at_first_claim().at(sp.Rational(x) / span, sp.S.One)
+        return lambda u: curve(real(u))
+
+    for tilt, places in by_tilt(series_at, wanted).items():
+        circle = Circle(1 + max(wanted[i][1] for i in places), engine.extra_bits[0], tilt=tilt)
+        results.update(zip(places, _on_circle(engine, circle, kind, [points[i] for i in places]), strict=True))
+    return [results[i] for i in range(len(points))]
+
+
+def _on_circle(engine: RenewalEngine, circle: Circle, kind: str, points: Sequence[Point]) -> list[Number]:
     span, first, c = engine.arrivals.span or sp.S.One, engine.arrivals.first, engine.c
-    circle = Circle(1 + int(sp.floor(max(t for _, t in points) / span)), engine.extra_bits[0])
     with circle.working():
         step = real(span)
         curves = list(engine.at_first_claim().trace(arb(0), ((-w / step, 1) for w in circle.logarithms())))

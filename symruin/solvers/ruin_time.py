@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import tee
 
@@ -10,8 +10,8 @@ import sympy as sp
 from flint import acb, arb
 
 from symruin.distributions.sizes.law import Law
-from symruin.numerics.balls import Number, ball, precision, working_precision
-from symruin.numerics.coefficients import Circle
+from symruin.numerics.balls import Number, ball, from_rational, precision, working_precision
+from symruin.numerics.coefficients import Circle, by_tilt
 from symruin.numerics.compiler import number, real, sign_of
 from symruin.numerics.inversion import Family, invert
 from symruin.numerics.matrix_function import times_function
@@ -76,20 +76,36 @@ def before_horizon(engine: Engine, horizon: Law, points: Sequence[Point]) -> lis
 
 def erlang_horizons(engine: Engine, rate: sp.Expr, stages: int, us: Sequence[sp.Expr]) -> list[arb]:
     """P(T <= H) for an Erlang H: the sum of the first Taylor coefficients in w of the transform at rate (1 - w)."""
-    circle = Circle(stages, engine.extra_bits[0])
-    with circle.working():
-        a = real(rate)
-        curves = list(engine.trace(arb(0), ((a * (1 - w.exp()), 1) for w in circle.logarithms())))
-        return [sum(circle.coefficients([acb(curve(real(u))) for curve in curves])) for u in us]
+
+    def series_at(x: float) -> Callable[[sp.Expr], Number]:
+        curve = engine.at(rate * (1 - _shrunk(x)), sp.S.One)
+        return lambda u: curve(real(u))
+
+    results = {}
+    for tilt, places in by_tilt(series_at, [(u, stages) for u in us]).items():
+        circle = Circle(stages, engine.extra_bits[0], tilt=tilt)
+        with circle.working():
+            a = real(rate)
+            curves = list(engine.trace(arb(0), ((a * (1 - w.exp()), 1) for w in circle.logarithms())))
+            results |= {i: sum(circle.coefficients([acb(curve(real(us[i]))) for curve in curves])) for i in places}
+    return [results[i] for i in range(len(us))]
 
 
 def claim_probabilities(engine: Engine, u: sp.Expr, ks: Sequence[int], *, least: int) -> list[arb]:
     """P(N = k, ruin): the Taylor coefficients in z, of which those below `least` are zero."""
-    circle = Circle(max(1, *ks) + 1, engine.extra_bits[0])
-    with circle.working():
-        curves = engine.trace(arb(0), ((acb(0), w.exp()) for w in circle.logarithms()))
-        coefficients = circle.coefficients([acb(curve(real(u))) for curve in curves])
-    return [coefficients[k] if k >= least else arb(0) for k in ks]
+
+    def series_at(x: float) -> Callable[[sp.Expr], Number]:
+        curve = engine.at(sp.S.Zero, _shrunk(x))
+        return lambda u: curve(real(u))
+
+    counts, results = [k for k in ks if k >= least], {}
+    for tilt, places in by_tilt(series_at, [(u, k) for k in counts]).items() if counts else ():
+        circle = Circle(max(1, *(counts[i] for i in places)) + 1, engine.extra_bits[0], tilt=tilt)
+        with circle.working():
+            curves = engine.trace(arb(0), ((acb(0), w.exp()) for w in circle.logarithms()))
+            coefficients = circle.coefficients([acb(curve(real(u))) for curve in curves])
+        results |= {counts[i]: coefficients[counts[i]] for i in places}
+    return [results.get(k, arb(0)) for k in ks]
 
 
 def moments(engine: Engine, us: Sequence[sp.Expr], order: int, *, of_claims: bool, smoothness: int = 1) -> list[arb]:
@@ -115,6 +131,12 @@ def reusable(x: sp.Expr) -> Number:
     """A number that is used again at higher precisions: exact if it is rational, else with precision to spare."""
     with working_precision(8 * precision() + 2_000):
         return number(x)
+
+
+def _shrunk(x: float) -> sp.Rational:
+    """exp(-x), as a short rational."""
+    with working_precision(53):
+        return from_rational(arb(-x).exp().mid().fmpq())
 
 
 def family_in_time(engine: Engine, kind: str, t: arb, traced: Engine | None = None) -> Family:

@@ -21,6 +21,8 @@ def assert_close(got, want, digits):
 def _to_mpf(x, digits):
     if isinstance(x, sr.Quantity):
         x = x.evalf(digits + 1)
+    if x is sp.oo:
+        return mpmath.inf
     return mpmath.mpmathify(sp.N(x, digits + 10) if isinstance(x, sp.Expr) and not x.is_Float else x)
 
 

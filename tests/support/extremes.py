@@ -113,7 +113,7 @@ FAMILIES = {
     "exponential claims": (renewal([exponential], [exponential, phase_type]), 6, 9, 1000, 100),
     "exponential claims, any waits": (renewal([exponential], [continuous, continuous, lattice]), 6, 9, 100, 20),
     "phase-type": (renewal([phase_type], [exponential, phase_type]), 6, 9, 1000, 20),
-    "phase-type claims, any waits": (renewal([phase_type], [continuous]), 6, 9, 30, 8),
+    "phase-type claims, any waits": (renewal([phase_type], [continuous, continuous, lattice]), 6, 9, 30, 8),
     "any claims": (renewal([continuous], [exponential, phase_type]), 6, 9, 20, 4),
     "lattice claims": (renewal([lattice], [exponential]), 3, 2, 1000, 100),
     "diffusion": (renewal([exponential, phase_type], [exponential, phase_type], diffuses=True), 6, 9, 1000, 15),
