@@ -1,6 +1,7 @@
 """The order of the scripts, and the document around their sections."""
 
 import sys
+import time
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -66,7 +67,8 @@ def write_book(folder: Path, names: Sequence[str]) -> Path:
     """Nothing is written unless every check holds, and no older book is left to be taken for this one."""
     folder.mkdir(parents=True, exist_ok=True)
     book = folder / "derivations.tex"
-    book.unlink(missing_ok=True)
+    for older in (book, book.with_suffix(".pdf")):
+        older.unlink(missing_ok=True)
     sections = {name: _run(name) for name in NAMES if name in names}
     parts = [_FRONT.replace("<version>", sr.__version__)]
     for title, members in CHAPTERS.items():
@@ -79,6 +81,7 @@ def write_book(folder: Path, names: Sequence[str]) -> Path:
 
 
 def _run(name: str) -> Section:
+    start = time.perf_counter()
     section = import_module(f"derivations.scripts.{name}").derive.run()
-    print(f"{name}: {section.checks} checks hold", file=sys.stderr)
+    print(f"{name}: {section.checks} checks hold ({time.perf_counter() - start:.0f} s)", file=sys.stderr)
     return section

@@ -1,5 +1,6 @@
 """The route to a quantity, step by step, as text or LaTeX."""
 
+import re
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -62,7 +63,8 @@ class Explanation:
 
     def latex(self) -> str:
         """Paragraphs with displayed formulas, for LaTeX's text mode, with amsmath."""
-        subject = rf"\texttt{{\frenchspacing {escaped(self._subject)}}}"
+        breakable = re.sub(r"[(*/+]|\d{20}", r"\g<0>\\allowbreak{}", escaped(self._subject))
+        subject = rf"\texttt{{\frenchspacing {breakable}}}"
         opening = rf"{{\raggedright\noindent ${self._notation}$ for {subject}.\par}}"
         return f"{opening}\n\n{steps_latex(self._steps, self._notation, self._printer)}"
 
