@@ -12,7 +12,7 @@ from symruin.models import sums_of_exponentials
 from symruin.models.creeping import CreepingRoutes
 from symruin.models.renewal_routes import RenewalRoutes
 from symruin.models.routes import Renewal, Routes
-from symruin.models.steps import A, S, transforms
+from symruin.models.steps import A, S, transform_in_surplus, transforms
 from symruin.models.transform_routes import Engines
 from symruin.numerics.balls import Number
 from symruin.quantity.notation import phrase
@@ -52,10 +52,11 @@ class AnyClaims(CreepingRoutes, RenewalRoutes):
             "The transform m(s) in u solves a linear equation, whose unknown constants are fixed by having no pole at those "
             "roots. It is inverted on a Bromwich line."
         )
+        known = transform_in_surplus(self.model, (delta, z, penalty, self.cause) == (0, 1, None, None))
         return [
             transforms(self.arrivals),
             Step(roots, [(claims(S), self.model.claims._transform(S)), (root, equation)]),
-            Step(inversion, [(left, sp.InverseLaplaceTransform(transform(S), S, u, None))]),
+            Step(inversion, [(left, sp.InverseLaplaceTransform(transform(S), S, u, None)), (transform(S), known)]),
         ]
 
     def closed_form(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None) -> sp.Expr | None:

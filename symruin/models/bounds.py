@@ -136,5 +136,6 @@ class BoundRoutes:
         equations = [
             (ANSWER, self._start(_R, closed=False) * sp.exp(-_R * u) * extremum),
             (ratio, (_TAIL(_V) - beyond if kind == "within" else beyond) / excess),
+            (_TAIL(_V), phrase("the probability of a claim above ", _V)),
         ]
         return [*self._steps(_R), Step(text, equations, f"{NG_YANG}, Theorem 1 and Corollaries 1 to 4")]

@@ -6,11 +6,17 @@ import sympy as sp
 
 from symruin.distributions.arrivals import Arrivals
 from symruin.models.steps import A1, FROSTIG, A, transforms
+from symruin.quantity.notation import phrase
 from symruin.quantity.route import ANSWER, Step
 
 BOROVKOV = "Borovkov and Dickson (2008)"
 _G, _X, _W = sp.symbols("g x w", cls=sp.Dummy)
 _N = sp.Dummy("n", integer=True, nonnegative=True)
+
+
+def _scaled(factor: sp.Expr, bracket: sp.Expr) -> sp.Expr:
+    """sympy would multiply a number into the bracket."""
+    return sp.Mul(factor, bracket, evaluate=False) if factor.is_Number and factor not in (0, 1) else factor * bracket
 
 
 @dataclass(frozen=True)
@@ -20,17 +26,16 @@ class Steps:
     arrivals: Arrivals
 
     def transform(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, left: sp.Expr = ANSWER) -> list[Step]:
-        argument = delta + self.beta * self.c * (1 - _G)
+        argument = delta + _scaled(self.beta * self.c, 1 - _G)
         start = _G if self.arrivals.ordinary else z * A1(argument)
-        root = "the least positive root" if delta == 0 and z == 1 else "the one root in the unit disc"
+        root = "the least positive root" if delta == 0 and z == 1 else "the root in the unit disc"
+        lundberg = phrase(f"{root} of ", sp.Eq(_G, z * A(argument), evaluate=False))
         return [
             transforms(self.arrivals),
-            Step(
-                f"From zero surplus the answer is g, {root} of Lundberg's equation.", [(_G, z * A(argument))], FROSTIG
-            ),
+            Step("From zero surplus the answer is g, which solves Lundberg's equation.", [(_G, lundberg)], FROSTIG),
             Step(
                 "Exponential claims have no memory, so the surplus enters through one exponential factor.",
-                [(left, start * sp.exp(-self.beta * (1 - _G) * u))],
+                [(left, start * sp.exp(_scaled(-self.beta * u, 1 - _G)))],
             ),
         ]
 

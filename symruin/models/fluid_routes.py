@@ -14,7 +14,7 @@ from symruin.formulas import markov_ruin
 from symruin.models import sums_of_exponentials
 from symruin.models.creeping import CreepingRoutes
 from symruin.models.routes import Routes
-from symruin.models.steps import ONES, YU
+from symruin.models.steps import ONES, YU, quadratic
 from symruin.models.transform_routes import Engines
 from symruin.numerics.algebra import Matrix, dot
 from symruin.numerics.balls import Number, precision, working_precision
@@ -50,6 +50,8 @@ class FluidRoutes(CreepingRoutes):
 
     def steps(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None, left: sp.Expr) -> list[Step]:
         generator, variances, drifts, rates, start, weights = sp.symbols("U Sigma R Lambda alpha w", cls=sp.Dummy)
+        if arguments := [x for x, idle in ((delta, 0), (z, 1)) if x != idle]:
+            rates = sp.Function("Lambda")(*arguments)
         flow = Step(
             "Claims are paid out at unit speed while their phases run, which makes the loss a fluid flow with drifts R, "
             "variances Sigma and generator Lambda; the discount and z act on its rates. The phase at which the loss first "
@@ -58,11 +60,7 @@ class FluidRoutes(CreepingRoutes):
             [
                 (
                     generator,
-                    phrase(
-                        "the stable solution of ",
-                        product(variances, generator**2 / 2) - product(drifts, generator) + rates,
-                        " = 0",
-                    ),
+                    phrase("the stable solution of ", quadratic(variances, drifts, rates, generator)),
                 )
             ],
             YU,
@@ -70,7 +68,7 @@ class FluidRoutes(CreepingRoutes):
         column = weights if penalty or self.cause else ONES
         text = "alpha is the law of that phase at level 0." + " w holds the penalty by phase." * (column is weights)
         text += f" Only ruin by {'a claim' if self.cause == 'claim' else self.cause} counts." * bool(self.cause)
-        return [flow, Step(text, [(left, product(start, sp.exp(generator * u), column))])]
+        return [flow, Step(text, [(left, product(start, sp.exp(product(generator, u)), column))])]
 
     def closed_form(self, u: sp.Expr, delta: sp.Expr, z: sp.Expr, penalty: Penalty | None) -> sp.Expr | None:
         e = self.environment

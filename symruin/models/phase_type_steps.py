@@ -7,13 +7,13 @@ from symruin.distributions.penalty import Penalty, Y
 from symruin.distributions.sizes.law import Law
 from symruin.formulas.gerber_shiu import claims_denominator
 from symruin.formulas.lundberg_roots import R, Roots
-from symruin.models.steps import A1, DELTA, FROSTIG, PHI, A, S, TransformSteps, transforms
+from symruin.models.steps import A1, DELTA, FROSTIG, PHI, A, B, S, TransformSteps, transforms
 from symruin.numerics.symbolic import release
 from symruin.quantity.notation import operator, phrase, product
 from symruin.quantity.root_notation import readable
 from symruin.quantity.route import ANSWER, Equations, Step
 
-B = sp.Function("B")
+_M = sp.Dummy("m", integer=True)
 _I, _J = sp.symbols("i j", cls=sp.Dummy, integer=True)
 _RI, _RJ, _CI, _Q = sp.Symbol("R_i"), sp.Symbol("R_j"), sp.Symbol("C_i"), sp.Function("q")
 
@@ -28,18 +28,20 @@ def transform(
     penalty: Penalty | None,
     left: sp.Expr,
 ) -> list[Step]:
-    equation = phrase("a root of ", sp.Eq(z * A(delta + c * R) * B(-R), 1, evaluate=False))
+    lundberg = sp.Eq(z * A(delta + c * R) * B(-R), 1, evaluate=False)
+    equation = phrase("the roots of ", lundberg, ", Re ", sp.Gt(R, 0, evaluate=False))
     text = (
         "B is the claims' transform, with a denominator q of degree m. Lundberg's equation has m roots in the right "
         "half plane, which Newton's and Aberth's iterations find; they converge quadratically, also near zero loading."
     )
     shown = [(B(S), claims._transform(S))] if (claims._order or 0) <= 8 else []
+    shown += [(_Q(S), phrase("the denominator of ", B(S), ", of degree ", _M))]
     return [
         transforms(arrivals),
-        Step(text, [*shown, (_RI, equation)], FROSTIG),
+        Step(text, [(_RI, equation), *shown], FROSTIG),
         Step(
-            "The answer is a sum of exponentials over those roots." + _penalty_text(penalty),
-            _sum(c, arrivals, u, delta, penalty, left, sp.Symbol("m")),
+            "The answer is a sum of exponentials over those roots." + " W_i weighs the penalty w." * bool(penalty),
+            [*_sum(c, arrivals, u, delta, penalty, left, _M), *_penalty_weights(penalty)],
         ),
     ]
 
@@ -99,11 +101,10 @@ def _sum(
     return [(left, sp.Sum(_CI * sp.exp(-_RI * u), (_I, 1, count))), (_CI, start * weight)]
 
 
-def _penalty_text(penalty: Penalty | None) -> str:
+def _penalty_weights(penalty: Penalty | None) -> list[tuple[sp.Expr, sp.Expr]]:
     if penalty is None:
-        return ""
-    w = penalty.expr.xreplace({Y: sp.Symbol("y")})
-    return (
-        f" W_i integrates the penalty {w} against the original of the product of s + R_j over j other than i, "
-        "divided by q(s)."
-    )
+        return []
+    y, w = sp.Dummy("y", positive=True), sp.Function("w")
+    transform = operator("prod", sp.Ne(_J, _I, evaluate=False), S + _RJ) / _Q(S)
+    weight = sp.Integral(w(y) * sp.InverseLaplaceTransform(transform, S, y, None), (y, 0, sp.oo))
+    return [(sp.Symbol("W_i"), weight), (w(y), penalty.expr.xreplace({Y: y}))]

@@ -11,6 +11,7 @@ from symruin.models import steps
 from symruin.models.routes import Renewal
 from symruin.models.transform_routes import TransformRoutes
 from symruin.numerics.balls import Number
+from symruin.quantity.notation import phrase
 from symruin.quantity.route import ANSWER, Point, Route, Step, known_value
 from symruin.solvers import joint_law
 from symruin.solvers.any_claims_engine import AnyClaimsEngine
@@ -76,7 +77,8 @@ class RenewalRoutes(TransformRoutes):
             "J(x, y) is the probability of ruin with a surplus above x before it and a deficit above y. Its kink at u = x "
             "is split off as a delay, and the smooth parts are inverted in u, using the roots of Lundberg's equation."
         )
+        meaning = phrase("P(ruin from above ", x, ", deficit above ", y, ")")
         return [
             steps.transforms(self.arrivals),
-            Step(text, [(ANSWER, inclusion)], "Ng and Yang (2005), with Lin and Liu's discussion"),
+            Step(text, [(ANSWER, inclusion), (tail(x, y), meaning)], "Ng and Yang (2005), with Lin and Liu's discussion"),
         ]

@@ -184,7 +184,7 @@ def complement(route: Route) -> Route:
         return [1 - value for value in route.solver(points)] if route.solver else []
 
     def steps() -> list[Step]:
-        psi = sp.Symbol("psi")
-        return [*renamed(route.steps(), psi), Step("Survival is the complement of ruin.", [(ANSWER, 1 - psi)])]
+        other = sp.Dummy("P")
+        return [*renamed(route.steps(), other), Step("Ruin and survival are complements.", [(ANSWER, 1 - other)])]
 
     return Route(route.method, steps, route.formula and formula, route.solver and solver, route.certified)

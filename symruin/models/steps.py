@@ -1,13 +1,14 @@
 """Notation and steps that the explanations of several families share."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import sympy as sp
 
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.penalty import Penalty
 from symruin.distributions.sizes.law import Law
-from symruin.quantity.notation import Ones, product
+from symruin.quantity.notation import Ones, phrase, product
 from symruin.quantity.route import ANSWER, Step
 
 FROSTIG = "Frostig, Pitts and Politis (2010)"
@@ -18,7 +19,7 @@ TransformSteps = Callable[[sp.Expr, sp.Expr, sp.Expr, Penalty | None, sp.Expr], 
 
 ONES = Ones()
 
-A, A1, PHI = sp.Function("A"), sp.Function("A_1"), sp.Function("phi")
+A, A1, B, PHI = sp.Function("A"), sp.Function("A_1"), sp.Function("B"), sp.Function("phi")
 S, DELTA = sp.Dummy("s", positive=True), sp.Dummy("delta", positive=True)
 
 
@@ -27,9 +28,8 @@ def inversion_step(kind: str, t: sp.Expr) -> Step:
     transform = {"density": PHI(DELTA), "cdf": PHI(DELTA) / DELTA, "sf": (1 - PHI(DELTA)) / DELTA}[kind]
     return Step(
         "The transform is inverted on a Bromwich line, placed by its saddle point so that the error is relative, and "
-        "the alternating series is accelerated.",
+        "the alternating series is accelerated by the method of Cohen, Rodriguez Villegas and Zagier.",
         [(ANSWER, sp.InverseLaplaceTransform(transform, DELTA, t, None))],
-        "Cohen, Rodriguez Villegas and Zagier (2000)",
     )
 
 
@@ -39,6 +39,22 @@ def transforms(arrivals: Arrivals) -> Step:
         return Step("A is the Laplace transform of a wait.", waits)
     first = (1 - A(S)) / (arrivals.waits._mean * S) if arrivals.stationary else arrivals.first._transform(S)
     return Step("A and A1 are the Laplace transforms of a wait and of the first wait.", [*waits, (A1(S), first)])
+
+
+def transform_in_surplus(model: Any, plain: bool) -> sp.Expr:
+    """The transform in u of the answer. With Poisson arrivals, that of the `plain` ruin probability is explicit."""
+    if not (plain and model.arrivals.poisson and model.drift == 1):
+        return phrase("the transform in ", sp.Symbol("u"), ", which has no pole at any ", sp.Symbol("rho_j"))
+    rate = 1 / model.arrivals.waits._mean
+    exponent = model.volatility**2 * S**2 / 2 + model.premium * S + rate * (B(S) - 1)
+    return 1 / S - (model.premium - rate * model.claims._mean) / exponent
+
+
+def quadratic(second: sp.Expr, first: sp.Expr, constant: sp.Expr, unknown: sp.Expr) -> sp.Expr:
+    """The matrix equation of a fluid flow, with its factors and terms in their order."""
+    return phrase(
+        product(sp.S.Half, second, unknown**2), " - ", product(first, unknown), " + ", constant, " = ", sp.S.Zero
+    )
 
 
 def moment(transform: TransformSteps, u: sp.Expr, order: sp.Expr, of_claims: bool) -> list[Step]:
@@ -66,7 +82,6 @@ def horizon_step(horizon: Law) -> Step:
 
 def erlang_steps(method: str, rate: sp.Expr, weights: Mapping[int, sp.Expr], per_stage: bool) -> list[Step]:
     k, stages, w = sp.Dummy("k", integer=True), sp.Dummy("L", integer=True), sp.Dummy("w")
-    value = sp.Function("psi")
     coefficient = sp.Subs(
         sp.Derivative(PHI(rate * (stages if per_stage else 1) * (1 - w)), (w, k)), w, 0
     ) / sp.factorial(k)
@@ -79,8 +94,8 @@ def erlang_steps(method: str, rate: sp.Expr, weights: Mapping[int, sp.Expr], per
         if len(weights) > 1
         else "The horizon has these stages."
     )
-    combination = sp.Add(*(weight * value(count) for count, weight in weights.items()))
+    combination = sp.Add(*(weight * sp.Symbol(f"psi_{count}") for count, weight in weights.items()))
     return [
-        Step(text, [(value(stages), sp.Sum(coefficient, (k, 0, stages - 1)))], YU),
+        Step(text, [(sp.Symbol("psi_L"), sp.Sum(coefficient, (k, 0, stages - 1)))], YU),
         Step(last, [(ANSWER, combination)]),
     ]

@@ -5,10 +5,8 @@ _RUIN = (
     r"$Y$ is how far below zero the surplus lands."
 )
 _SURPLUS = (
-    r"The surplus at time $t$ is \[ u + ct + \sigma W(t) - \sum_{i=1}^{n(t)} X_i. \] Here $u$ is the initial surplus, "
-    r"$c$ the premium rate, $\sigma$ the volatility and $W$ a standard Brownian motion. The claims $X_i$ are "
-    r"independent, with one law. A loading $\theta$ means that $c$ is $1 + \theta$ times the mean claim over the mean "
-    r"wait. "
+    r"The surplus at time $t$ is \[ u + ct <motion>- \sum_{i=1}^{n(t)} X_i. \] Here $u$ is the initial surplus and "
+    "$c$ the premium rate. <volatility><loading>The claims $X_i$ are independent, with one law. "
 )
 _ENVIRONMENT = (
     r"The surplus starts at $u$. In each state of a Markov chain it earns that state's premium rate, is perturbed by a "
@@ -29,9 +27,52 @@ MODELS = {
     "Claims are positive integers, and may depend on each other. The wait for claim number $i$ is exponential, with "
     "its own rate. Ruin is the surplus going below zero, and $T$ is its time.",
     "ClaimsUntilRuin": "$N$ is the number of claims up to and including the one that ruins, in the model below.",
+    "ClaimsGivenRuin": "$N$ is the number of claims up to and including the one that ruins, given that one does.",
+    **dict.fromkeys(("Deficit", "PhaseTypeDeficit"), "$X$ is the deficit at ruin, given ruin, in the model below."),
+    "Coefficient": "The coefficients of Lappo's formula, for distinct rates of the waits.",
     "Compound": "$S$ is the sum of a random number of independent sizes.",
 }
 """By the name of the class. A law is defined by its parameters and its density."""
+
+CLAUSES = {
+    "motion": ("volatility", r"+ \sigma W(t) "),
+    "volatility": ("volatility", r"$W$ is a standard Brownian motion, and $\sigma$ the volatility. "),
+    "loading": ("loading", r"With the loading $\theta$, $c$ is $1 + \theta$ times the mean claim over the mean wait. "),
+}
+"""What stands for <name> in a definition if the model has that parameter; otherwise nothing does."""
+
+LABELS = {
+    "u": "Initial surplus",
+    "premium": "Premium rate",
+    "d0": "Rates d0",
+    "d1": "Rates d1",
+    "name": "Matrix",
+    "k": "Index $k$",
+    "j": "Index $j$",
+}
+
+TITLES = {
+    "ruin_time_density": "Density of the time of ruin",
+    "ruin_time_transform": "Laplace transform of the time of ruin",
+    "ruin_time_moment": "Moment of the time of ruin",
+    "ruin_probability_asymptotic": r"Cram\'er--Lundberg approximation",
+    "gerber_shiu": "Gerber--Shiu function",
+    "joint_cdf": "Joint law of the surplus before ruin and the deficit",
+    "joint_cdf_bound": "Bound of the joint law",
+    "deficit_cdf_bound": "Bound of the deficit's distribution function",
+    "deficit_tail_bound": "Bound of the deficit's tail",
+    "ruin_probability_bound": "Bound of the ruin probability",
+    "pdf": "Density",
+    "pmf": "Probability function",
+    "cdf": "Distribution function",
+    "sf": "Survival function",
+    "pgf": "Probability generating function",
+    "mgf": "Moment generating function",
+    "inverse_laplace": "Inverse Laplace transform",
+    **{name: f"The matrix ${name}$" for name in "GQU"},
+    "alpha_plus": r"The vector $\alpha_+$",
+}
+"""By the name of the question, where that does not serve."""
 
 QUESTIONS = {
     "ruin_probability": "the probability of ruin",
@@ -56,6 +97,7 @@ QUESTIONS = {
             ("deficit_tail", r"$\mathrm{P}(T < \infty, Y > y)$"),
         )
     },
+    **dict.fromkeys(("G", "Q", "U", "alpha_plus"), "its entries, counted from 0"),
     "pdf": "the density",
     "pmf": "the probability of one value",
     "cdf": "the distribution function",
@@ -75,9 +117,7 @@ WORKS = {
     "Lappo, Finite time probability of ruin": "P. M. Lappo. Finite time probability of ruin.",
     "Ng and Yang (2005)": "A. C. Y. Ng and H. Yang (2005). Lundberg-type bounds for the joint distribution of surplus "
     "immediately before and at ruin under the Sparre Andersen model.",
-    "Picard and Lefevre (1997)": r"Ph. Picard and C. Lef\`evre (1997). The probability of ruin in finite time with "
-    "discrete claim size distribution.",
     "Yu, Stanford and Ren (2008)": "K. Yu, D. A. Stanford and J. Ren (2008). Erlangian approximation to finite time "
     "ruin probabilities in perturbed risk models.",
 }
-"""By how a step's source begins. Any other source is listed as the step gives it, by author and year."""
+"""By how a step's source begins. Any other source is named in its step, by author and year."""

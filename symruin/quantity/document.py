@@ -1,25 +1,33 @@
 """A standalone LaTeX document: the model's definition, the steps, the formula, a table and the citations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from sympy.core.symbol import Str
+
 from symruin.numerics.symbolic import census
-from symruin.quantity.definitions import QUESTIONS, WORKS
+from symruin.quantity.definitions import QUESTIONS, TITLES, WORKS
 from symruin.quantity.explanation import LONG, explanation_steps, steps_latex
 from symruin.quantity.layout import displayed
+from symruin.quantity.notation import Typeset
 from symruin.quantity.parameters import definition
 from symruin.quantity.printer import escaped, number_latex
+from symruin.quantity.route import ANSWER, Step
 from symruin.quantity.table import Table, breakable
+from symruin.quantity.width import LINE
 
 if TYPE_CHECKING:
     from symruin.quantity.quantity import Quantity
 
+_MOST_LINES = 25
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,longtable}
 \allowdisplaybreaks
 \setlength{\emergencystretch}{3em}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.7ex}
+\renewcommand{\arraystretch}{1.15}
 \begin{document}"""
 
 
@@ -30,8 +38,10 @@ class _Citations:
         self._works: list[str] = []
 
     def cite(self, source: str) -> str:
-        key = next((key for key in WORKS if source.startswith(key)), source)
-        work, place = WORKS.get(key, f"{escaped(key)}."), source.removeprefix(key).strip(", ")
+        key = next((key for key in WORKS if source.startswith(key)), None)
+        if key is None:
+            return f"[{escaped(source)}]"
+        work, place = WORKS[key], source.removeprefix(key).strip(", ")
         if work not in self._works:
             self._works.append(work)
         return f"[{self._works.index(work) + 1}{', ' * bool(place)}{escaped(place)}]"
@@ -45,23 +55,36 @@ def standalone(quantities: Sequence["Quantity"], table: Table | None, digits: in
     """The quantities share a subject and a route, as two bounds do. With `decimals`, formulas have `digits` too."""
     last, citations = quantities[-1], _Citations()
     request, printer = last._request, last._printer()
-    title = request.question.name.removesuffix("_upper").replace("_", " ").capitalize() + "s" * (len(quantities) > 1)
+    name = request.question.name.removesuffix("_upper").removesuffix("_lower")
+    title = TITLES.get(name, escaped(name.replace("_", " ").capitalize()))
+    title = title.replace("Bound", "Bounds") if len(quantities) > 1 else title
     parts = [
         _PREAMBLE,
-        rf"\begin{{center}}\Large {escaped(title)}\end{{center}}",
+        rf"\begin{{center}}\Large {title}\end{{center}}",
         r"\section{Definition}",
         definition(request.subject),
         *map(_asked, quantities),
         r"\section{Steps}",
-        steps_latex(explanation_steps(request, None), last._notation(printer), printer, citations.cite),
+        steps_latex(_steps(quantities), last._notation(printer), printer, citations.cite),
         r"\section{Formula}",
         *dict.fromkeys(_formula(quantity, digits if decimals else None) for quantity in quantities),
     ]
     if table is not None or not last.symbols:
-        values = [table._latex(long=True)] if table is not None else [_value(q, digits) for q in quantities]
+        values = [_table(table)] if table is not None else [_value(q, digits) for q in quantities]
         accuracy = f"Computed by symruin to {digits} digits, with a relative error under $10^{{{1 - digits}}}$."
-        parts += [r"\section{Values}", accuracy, *values]
+        parts += [r"\section{Values}", accuracy + r"\par\nopagebreak", *values]
     return "\n\n".join([*parts, *citations.latex(), r"\end{document}"]) + "\n"
+
+
+def _steps(quantities: Sequence["Quantity"]) -> list[Step]:
+    """Those of the last quantity, with the others' answers beside its own."""
+    *others, steps = (explanation_steps(q._request, q._formula, with_result=False) for q in quantities)
+    for quantity, theirs in zip(quantities, others, strict=False):
+        name = Typeset(Str(quantity._notation(quantity._printer())))
+        for place, (step, other) in enumerate(zip(steps, theirs, strict=False)):
+            answers = [(name, right) for left, right in other.equations if left == ANSWER]
+            steps[place] = replace(step, equations=[*answers, *step.equations])
+    return steps
 
 
 def _asked(quantity: "Quantity") -> str:
@@ -72,11 +95,19 @@ def _asked(quantity: "Quantity") -> str:
 
 def _formula(quantity: "Quantity", digits: int | None) -> str:
     if quantity._formula is None:
-        return "No closed form is known. The equations above define the quantity."
+        return "symruin has no closed form here. The steps above give the values."
     compact = any(route.display and route.display(digits) for route in quantity._request.routes())
     if not compact and digits is None and census(quantity._formula).total() >= LONG:
         return r"The closed form is too long to set here. It is the quantity's \texttt{.expr}."
     return displayed(quantity.latex(digits))
+
+
+def _table(table: Table) -> str:
+    """One that is short stays on one page."""
+    whole = table.latex()
+    if whole.count("\n") > _MOST_LINES or len(whole) > _MOST_LINES * LINE:
+        return table._latex(long=True)
+    return f"\\begin{{center}}\n{whole}\\end{{center}}"
 
 
 def _value(quantity: "Quantity", digits: int) -> str:

@@ -24,7 +24,7 @@ _AGREED = (
 )
 
 
-def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
+def explanation_steps(request: Request, formula: sp.Expr | None, *, with_result: bool = True) -> list[Step]:
     """The steps of the route that gives the numbers, the closed form if there is one, and the check of the digits."""
     routes = request.routes()
     route = request.chosen(routes)
@@ -33,6 +33,7 @@ def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
         source = next(r for r in routes if r.formula and r.formula() is not None)
         if source is not route:
             steps += [step for step in source.steps() if step.text not in {known.text for known in steps}]
+    if formula is not None and with_result:
         use = "The numbers come from this expression." if route.solver is None else ""
         equations = (source.display and source.display(None)) or [(ANSWER, formula)] * (census(formula).total() < LONG)
         text = "The result in closed form." if equations else "The closed form, too long to show here, is in .expr."

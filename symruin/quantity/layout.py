@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import Named
-from symruin.quantity.number_style import style_of
-from symruin.quantity.ordering import is_negative, shows, structure
+from symruin.quantity.collecting import by_powers, collected
+from symruin.quantity.number_style import Style, style_of
+from symruin.quantity.ordering import is_negative, ordered_factors, shows, structure
 from symruin.quantity.printer import Printer
 from symruin.quantity.root_notation import ROOT, RootNear, RootsOf, with_roots_named
-from symruin.quantity.tidying import collected, rebuilt, tidied
+from symruin.quantity.symmetry import by_exchange
+from symruin.quantity.tidying import product, rebuilt, tidied
 from symruin.quantity.width import LINE, width
 
 _WORTH_A_NAME = 17
@@ -23,12 +26,12 @@ _WHERE = 13
 _LOOPS = (sp.Sum, sp.Product, sp.Integral)
 
 
-def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer) -> str:
+def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer, style: Style | None = None) -> str:
     """LaTeX for display mode. A left side is an expression, or LaTeX already."""
     rights = [collected(with_roots_named(right), printer.variables) for _, right in equations]
-    style = style_of(rights)
+    style = style or style_of(rights)
     with printer.styled(style):
-        rights = _with_repeats_named([tidied(right, style) for right in rights], printer.copy())
+        rights = _with_repeats_named([by_powers(tidied(right, style)) for right in rights], printer.copy())
         pairs = [(left, right) for (left, _), right in zip(equations, rights, strict=True)]
         if len(pairs) == 1 and not named_parts(rights) and len(_rows(pairs, 0, printer.copy())[0]) == 1:
             rows = _rows(pairs, 0, printer)[0]
@@ -37,7 +40,8 @@ def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer
             rows = _rows(pairs, _WHERE, printer)[0]
     if len(rows) == 1 and len(rows[0]) == 1:
         return rows[0][0].replace(" &", " ", 1)
-    return "\\begin{aligned}\n" + ", \\\\\n".join(" \\\\\n".join(row) for row in rows) + "\n\\end{aligned}"
+    lines = ", \\\\\n".join(" \\\\\n".join(row) for row in rows)
+    return "\\begin{aligned}\n" + lines.replace(r" \end{cases},", r", \end{cases}") + "\n\\end{aligned}"
 
 
 def displayed(formula: str) -> str:
@@ -61,6 +65,8 @@ def _rows(
     for left, right in pending:
         head = left if isinstance(left, str) else printer.doprint(left)
         sign = _sign(right)
+        if isinstance(left, Named) and width(printer.doprint(right)) > LINE:
+            right = by_exchange(left, [part for part, _ in pending[: len(rows)]]) or right
         right, cases = _right_side(right, LINE - 3 - margin, printer)
         row = []
         for first, *rest in cases:
@@ -69,7 +75,7 @@ def _rows(
         rows.append([r"\text{where}\quad " * (len(rows) == 1) + row[0], *row[1:]])
         fresh = sorted(set(_visible_parts(right)) - {left for left, _ in pending}, key=_by_label)
         pending += [(part, part.body) for part in sorted(fresh, key=lambda part: _natural(printer.name_of(part)))]
-    return rows, [part for part, _ in pending[len(equations) :]]
+    return rows, [part for part, _ in pending[len(equations) :] if isinstance(part, Named)]
 
 
 def _in_order(rights: Sequence[sp.Expr], parts: Sequence[Named]) -> list[Named]:
@@ -84,12 +90,12 @@ def _right_side(expr: sp.Expr, room: float, printer: Printer) -> tuple[sp.Expr, 
     if not isinstance(expr, sp.Piecewise):
         expr = _fitted(expr, room, printer)
         return expr, [_lines(expr, room, printer)]
-    conditions = [_condition(condition, printer) for _, condition in expr.args]
+    conditions = [condition for _, condition in printer.cases(expr)]
     widest = max(width(printer.doprint(value)) for value, _ in expr.args)
     if widest + max(map(width, conditions)) + 7 <= room and not any(shows(v, (sp.Piecewise,)) for v, _ in expr.args):
         return expr, [[printer.doprint(expr)]]
     values = [_fitted(value, room, printer) for value, _ in expr.args]
-    cases = []
+    cases: list[list[str]] = []
     for value, condition in zip(values, conditions, strict=True):
         if cases:
             cases[-1][-1] += ","
@@ -99,10 +105,6 @@ def _right_side(expr: sp.Expr, room: float, printer: Printer) -> tuple[sp.Expr, 
         else:
             cases.append(_joined(_lines(value, room, printer), condition, r" \quad ", "", room - _INDENT))
     return sp.Tuple(*values, *(condition for _, condition in expr.args)), cases
-
-
-def _condition(condition: sp.Basic, printer: Printer) -> str:
-    return r"\text{otherwise}" if condition == sp.true else rf"\text{{if }} {printer.doprint(condition)}"
 
 
 def _natural(name: str) -> tuple[str, int, str]:
@@ -166,10 +168,12 @@ def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]
                 roots += node.args if counts[node] == 1 else []
         repeated = [n for n, count in counts.items() if count > 1 and isinstance(n, sp.Add | sp.Mul | sp.Pow)]
         repeated = [n for n in repeated if not _is_term(n) and not _only_scales(n, counts, printer)]
+        arguments = {node.argument for node in counts if isinstance(node, sp.hyper)}
+        repeated = [n for n in repeated if width(printer.doprint(n)) >= _WORTH_A_NAME / (3 if n in arguments else 1)]
         widest = max(repeated, key=lambda n: (width(printer.doprint(n)), structure(n)), default=None)
-        if widest is None or width(printer.doprint(widest)) < _WORTH_A_NAME:
+        if widest is None:
             break
-        exprs = [_replaced(expr, widest, _name(widest, letter)) for expr in exprs]
+        exprs = [_replaced(expr, widest, _name(widest, "z" if widest in arguments else letter)) for expr in exprs]
     return exprs
 
 
@@ -200,12 +204,12 @@ def _too_wide(expr: sp.Expr, room: float, printer: Printer) -> Iterator[sp.Expr]
     """Sub-expressions that need a name, because no break can make them fit."""
     if width(printer.doprint(expr)) <= room and not shows(expr, (sp.Piecewise,)):
         return
-    if expr.is_Add:
+    if expr.is_Add or (expr.is_Mul and is_negative(expr)):
         for _, term in printer.terms(expr):
             yield from _too_wide(term, room - _INDENT, printer)
     elif isinstance(expr, _LOOPS):
         yield from _too_wide(expr.function, room - _INDENT, printer)
-    elif expr.is_Mul and printer.factors(expr)[1] and width(printer.factors(expr)[0]) <= room:
+    elif expr.is_Mul and (heads := _heads(expr, room, printer)) and (len(heads) > 1 or printer.factors(expr)[1]):
         for factor in printer.factors(expr)[1]:
             yield from [factor] if isinstance(factor, sp.Piecewise) else _too_wide(factor, room - _INDENT, printer)
     elif isinstance(expr, sp.Piecewise):
@@ -234,24 +238,50 @@ def _lines(expr: sp.Expr, room: float, printer: Printer) -> list[str]:
         return [whole]
     if expr.is_Add or is_negative(expr):
         lines: list[str] = []
+        closed = False
         for sign, term in printer.terms(expr):
-            first, *rest = _enclosed(term, room - _INDENT, printer)
+            with printer.among_terms(expr):
+                first, *rest = _enclosed(term, room - _INDENT, printer)
+            apart = closed or (rest and width(" ".join(lines)) > _TOO_SHORT_TO_NAME)
             first = f"{sign} {first}" if lines else sign.strip("+") + first
-            lines = [*_joined(lines, first, " ", "", room - _INDENT), *rest]
+            lines = [*_joined(lines, first, " ", "", 0 if apart else room - _INDENT), *rest]
+            closed = bool(rest)
         return lines
     if isinstance(expr, _LOOPS):
         before, after = printer.operator(expr)
         first, *rest = _enclosed(expr.function, room - _INDENT, printer)
+        if width(before + first) > room:
+            first, *rest = _enclosed(expr.function, max(room - width(before), room / 2), printer)
         lines = [*_joined([before], first, "", r"\quad ", room), *rest]
         return [*lines[:-1], lines[-1] + after]
     if expr.is_Mul:
         head, tall = printer.factors(expr)
-        lines = [head] if head else []
+        first, *rest = _heads(expr, room, printer) or [head]
+        lines = [first, *(rf"\times {part}" for part in rest)] if head else []
         for factor in tall:
             first, *rest = _enclosed(factor, room - _INDENT, printer)
+            if factor.is_Add and lines and width(lines[-1]) < room / 4 and width(lines[-1] + first) > room - 1:
+                first, *rest = _enclosed(factor, room - _INDENT - width(lines[-1]), printer)
             lines = [*_joined(lines, first, r"\, ", r"\times ", room), *rest]
         return lines
     return [whole]
+
+
+def _heads(expr: sp.Expr, room: float, printer: Printer) -> list[str]:
+    """What precedes the tall factors of a product, split into fractions that fit. Empty if one factor does not."""
+    head, tall = printer.factors(expr)
+    if width(head) <= room:
+        return [head]
+    groups: list[list[sp.Expr]] = [[]]
+    coefficient, above, below = ordered_factors(expr, printer.variables)
+    above = [factor for factor in above if factor not in tall]
+    pairs = zip_longest(above, (sp.Pow(factor, -1, evaluate=False) for factor in below))
+    for factor in [coefficient, *(factor for pair in pairs for factor in pair if factor is not None)]:
+        if groups[-1] and width(printer.doprint(product([*groups[-1], factor]))) > room - _INDENT:
+            groups.append([])
+        groups[-1].append(factor)
+    texts = [printer.bracketed(product(group)) for group in groups if group != [1]]
+    return texts if coefficient > 0 and max(map(width, texts)) <= room - _INDENT else []
 
 
 def _enclosed(factor: sp.Expr, room: float, printer: Printer) -> list[str]:

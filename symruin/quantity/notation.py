@@ -12,14 +12,17 @@ class Phrase(sp.Expr):
     is_commutative = True
 
     def _latex(self, printer: Any) -> str:
-        pieces = (rf"\text{{{x.name}}}" if isinstance(x, Str) else printer._print(x) for x in self.args)
-        return " ".join(pieces).replace(r"\text{ }", r"\,")
+        return " ".join(_words(x.name) if isinstance(x, Str) else printer._print(x) for x in self.args)
 
     def _sympystr(self, printer: Any) -> str:
         return "".join(x.name if isinstance(x, Str) else printer._print(x) for x in self.args)
 
 
-def phrase(*parts: str | sp.Expr) -> sp.Expr:
+def _words(text: str) -> str:
+    return text.strip() if text in (" + ", " - ", " = ") else r"\," if text == " " else rf"\text{{{text}}}"
+
+
+def phrase(*parts: str | sp.Basic) -> sp.Expr:
     return Phrase(*(Str(part) if isinstance(part, str) else part for part in parts))
 
 
@@ -61,6 +64,32 @@ class Between(sp.Expr):
 
     def _sympystr(self, printer: Any) -> str:
         return " <= ".join(map(printer._print, self.args))
+
+
+class Typeset(sp.Expr):
+    """LaTeX that the package itself has written."""
+
+    def _latex(self, printer: Any) -> str:
+        return str(self.args[0].name)
+
+
+class Indicator(sp.Expr):
+    """1 where its condition holds, and otherwise 0."""
+
+    is_commutative = True
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\mathrm{{I}}[{printer._print(self.args[0])}]"
+
+
+class Chain(sp.Basic):
+    """Two inequalities with a common middle: (low < x, x <= high)."""
+
+    def _latex(self, printer: Any) -> str:
+        first, second = self.args
+        signs = [r"\leq" if relation.rel_op == "<=" else "<" for relation in self.args]
+        low, middle, high = map(printer._print, (*first.args, second.rhs))
+        return f"{low} {signs[0]} {middle} {signs[1]} {high}"
 
 
 def product(*factors: sp.Expr) -> sp.Expr:

@@ -13,13 +13,24 @@ class Style(Enum):
     AS_TYPED = "each number by itself: 11/10 was evidently typed as a decimal, but 3/5 and 1/4 may not have been"
     DECIMALS = "every number that ends, since one of them was evidently typed so"
     FRACTIONS = "some number does not end, so only long decimals stay decimals"
+    ALL_DECIMALS = "in a sum with a decimal coefficient, x/2 is 0.5 x too"
+    ALL_FRACTIONS = "in a sum with a coefficient that does not end, long decimals are fractions too"
+
+    def within(self, total: sp.Expr) -> "Style":
+        """The style for the terms of one sum."""
+        numbers = [x for term in total.args if (x := term.as_coeff_Mul()[0]).is_Rational] if total.is_Add else []
+        if self is Style.FRACTIONS and not all(map(_ends, numbers)):
+            return Style.ALL_FRACTIONS
+        if self is Style.DECIMALS and any(self.is_decimal(x, divides=True) for x in numbers):
+            return Style.ALL_DECIMALS
+        return self
 
     def is_decimal(self, x: sp.Rational, *, divides: bool = False) -> bool:
         """`divides` says that x multiplies symbols: x/4 is a division, whatever the other numbers are."""
-        if self is Style.FRACTIONS:
-            return _looks_typed(x) and x.q > _SHORT
-        plain = self is Style.DECIMALS and x.q > 1 and 10**_PLACES % x.q == 0 and not (divides and abs(x.p) == 1)
-        return plain or _looks_typed(x)
+        if self in (Style.FRACTIONS, Style.ALL_FRACTIONS):
+            return self is Style.FRACTIONS and _looks_typed(x) and x.q > _SHORT
+        wanted = self is Style.ALL_DECIMALS or (self is Style.DECIMALS and not (divides and abs(x.p) == 1))
+        return (wanted and x.q > 1 and 10**_PLACES % x.q == 0) or _looks_typed(x)
 
 
 def style_of(exprs: Iterable[sp.Basic]) -> Style:

@@ -1,20 +1,24 @@
 """A model's or a law's parameters as LaTeX, in full and exactly."""
 
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 
 from symruin.errors import SymruinError
 from symruin.numerics.symbolic import census
-from symruin.quantity.definitions import MODELS
+from symruin.quantity.definitions import CLAUSES, LABELS, MODELS
 from symruin.quantity.layout import displayed, typeset
 from symruin.quantity.number_style import style_of
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.printer import Printer, escaped
+from symruin.quantity.user_function import UserFunction
 from symruin.quantity.width import LINE, width
 
 _INLINE = 30
+_FIRST_VALUES = 5
 _SHORT_DENSITY = 80
 _MOST_COLUMNS = 10
 _MOST_ENTRIES = 400
@@ -28,16 +32,24 @@ def definition(subject: Parametric) -> str:
         return "\n\n".join([definition(subject._arguments["model"]), *_paragraphs(extra)])
     name = type(subject).__name__
     if name in MODELS:
-        return "\n\n".join([MODELS[name], *_paragraphs(subject._arguments)])
+        given = {key: x for key, x in subject._arguments.items() if x is not None and (key, x) != ("volatility", 0)}
+        text = re.sub(r"<(\w+)>", lambda m: CLAUSES[m[1]][1] * (CLAUSES[m[1]][0] in given), MODELS[name])
+        if "loading" in given and _is_short(premium := getattr(subject, "premium", None)):
+            given["premium"] = premium
+        return "\n\n".join([text, *_paragraphs(given)])
     return _sentence(subject)
+
+
+def _is_short(value: object) -> bool:
+    return isinstance(value, sp.Expr) and census(value).total() < _SHORT_DENSITY
 
 
 def _paragraphs(arguments: Mapping[str, Any]) -> Iterator[str]:
     for name, value in arguments.items():
-        label = escaped(name.replace("_", " ").capitalize())
+        label = LABELS.get(name) or escaped(name.replace("_", " ").capitalize())
         if isinstance(value, Parametric) and type(value).__name__ in MODELS:
             yield rf"\textbf{{{label}.}} {definition(value)}"
-        elif isinstance(value, tuple) and all(isinstance(part, Parametric) for part in value):
+        elif isinstance(value, tuple) and value and all(isinstance(part, Parametric) for part in value):
             yield from _paragraphs({f"{name} in state {i}": part for i, part in enumerate(value, 1)})
         elif value is not None:
             yield rf"\textbf{{{label}:}} {_sentence(value)}"
@@ -55,6 +67,8 @@ def _ends_in_display(text: str) -> bool:
 
 
 def _phrase(value: object) -> str:
+    if isinstance(value, UserFunction):
+        return _function(value)
     if isinstance(value, Parametric):
         given = [f"{escaped(n.replace('_', ' '))} {_phrase(x)}" for n, x in value._arguments.items() if x is not None]
         listed = "".join(part + (" " if _ends_in_display(part) else ", ") for part in given).rstrip(", ")
@@ -76,6 +90,17 @@ def _phrase(value: object) -> str:
     return escaped(str(value))
 
 
+def _function(function: UserFunction) -> str:
+    """Python's code cannot be set, but a function of the claim's number can show its first values."""
+    if function.name != "rates":
+        return "given by a Python function"
+    values = []
+    with suppress(SymruinError):
+        for number in range(1, _FIRST_VALUES + 1):
+            values.append(_phrase(function(number)))
+    return rf"{', '.join(values)}, \ldots, given by a Python function"
+
+
 def _formula(value: sp.Expr) -> str:
     printer = Printer()
     with printer.styled(style_of([value, sp.Rational(1, 10)])):
@@ -93,7 +118,7 @@ def _matrix(rows: tuple[Any, ...]) -> str | None:
     cells = [[_formula(sp.S(entry)) for entry in row] for row in rows]
     if sum(2 + max(map(width, column)) for column in zip(*cells, strict=True)) > LINE - 4:
         return None
-    return displayed(r"\begin{pmatrix} " + r" \\ ".join(" & ".join(row) for row in cells) + r" \end{pmatrix}")
+    return displayed(r"\begin{pmatrix} " + r" \\[0.5ex] ".join(" & ".join(row) for row in cells) + r" \end{pmatrix}")
 
 
 def _density(law: Any) -> str | None:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import pairwise
 from typing import Any
 
@@ -12,10 +12,20 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set, latex
 
 from symruin.numerics.exact import exact_text
 from symruin.numerics.symbolic import Named
+from symruin.quantity.cases import disjoint
 from symruin.quantity.number_style import Style
-from symruin.quantity.ordering import is_negative, is_stacked, is_tall, negated, ordered_factors, ordered_terms, shows
+from symruin.quantity.ordering import (
+    is_negative,
+    is_spelled_out,
+    is_stacked,
+    is_tall,
+    negated,
+    ordered_factors,
+    ordered_terms,
+)
 from symruin.quantity.root_notation import Polynomial, RootNear, RootsOf
 from symruin.quantity.tidying import one_quotient, signed_exponent
+from symruin.quantity.width import width
 
 _PLAIN_NAME = re.compile(r"\\?([A-Za-z]+[0-9]*)(?:_([A-Za-z0-9]+)|_\{([A-Za-z0-9,+]+)\})?('*)", re.ASCII)
 _ESCAPES = {
@@ -28,6 +38,9 @@ _ESCAPES = {
     "|": r"$|$",
 }
 _SPARE_LETTERS = "jmlrvwzxyqhd"
+_TALL = re.compile(r"\\(t?frac|sum|int|prod|left|begin|binom|sqrt)")
+_LONG_BRACKET = 42
+"""A sum that is wider follows its fraction, where it can be broken over lines."""
 
 
 def escaped(text: str) -> str:
@@ -78,17 +91,18 @@ class Printer(LatexPrinter):
         self.variables = list(variables)
         self._taken = set(taken)
         self._names: dict[sp.Expr, str] = {}
-        self._in_script = False
+        self._in_script = self._slashed = False
         self._style = Style.AS_TYPED
-        self._texts: dict[tuple[sp.Basic, Style, bool], str] = {}
+        self._texts: dict[tuple[sp.Basic, Style, bool, bool], str] = {}
 
     def _print(self, expr: Any, **options: Any) -> str:
         """Breaking lines measures each part many times. Names, once given, stay, so the text does too."""
         if options or not isinstance(expr, sp.Basic) or expr.is_Atom:
             return str(super()._print(expr, **options))
-        key = expr, self._style, self._in_script
+        key = expr, self._style, self._in_script, self._slashed
         if key not in self._texts:
-            self._texts[key] = super()._print(expr)
+            text = super()._print(expr)
+            self._texts[key] = _snug(text) if isinstance(expr, sp.Function) else text
         return self._texts[key]
 
     def copy(self) -> "Printer":
@@ -104,6 +118,24 @@ class Printer(LatexPrinter):
             yield
         finally:
             self._style = outer
+
+    def inline(self, expr: sp.Expr) -> str:
+        """An argument, as it may have been typed: 1.5, or 1/3."""
+        with self.styled(Style.DECIMALS), self._on_one_level(script=False):
+            return str(self.doprint(expr))
+
+    def among_terms(self, total: sp.Expr) -> AbstractContextManager[None]:
+        return self.styled(self._style.within(total))
+
+    @contextmanager
+    def _on_one_level(self, *, script: bool) -> Iterator[None]:
+        """In a script or inside a fraction, a quotient is written with a slash."""
+        outer = self._in_script, self._slashed
+        self._in_script, self._slashed = script or self._in_script, True
+        try:
+            yield
+        finally:
+            self._in_script, self._slashed = outer
 
     def name_in_order(self, parts: Sequence[Named]) -> None:
         """Parts with one label are numbered from 1, as they come."""
@@ -139,31 +171,48 @@ class Printer(LatexPrinter):
 
     def factors(self, expr: sp.Expr) -> tuple[str, list[sp.Expr]]:
         """A positive product as its leading coefficient or fraction, typeset, and the tall factors that follow it."""
-        coefficient, above, below = ordered_factors(expr, self.variables)
-        barred = bool(below or coefficient.q > 1) and not self._in_script
-        tall = [factor for factor in above if is_tall(factor) or (barred and is_stacked(factor))]
+        coefficient, above, below = ordered_factors(expr, self.variables, as_rate=self._in_script)
+        divides = bool(below) or not all(isinstance(factor, sp.Function) or is_tall(factor) for factor in above)
+        decimal = self._style.is_decimal(coefficient, divides=divides)
+        numbers = (coefficient, sp.S.One) if decimal else (sp.Integer(coefficient.p), sp.Integer(coefficient.q))
+        top, bottom = ([x] if x != 1 else [] for x in numbers)
+        if self._slashed:
+            return self._with_slash(top + above, bottom + below), []
+        barred = bool(bottom or below)
+        tall = [f for f in above if is_tall(f) or (barred and is_stacked(f)) or self._is_long(f)]
         short = [factor for factor in above if factor not in tall]
-        functions = [factor for factor in short if isinstance(factor, sp.Function)]
-        if self._style.is_decimal(coefficient, divides=bool(below) or len(functions) < len(short)):
-            top, bottom = [coefficient], []
-        elif not below and coefficient.q > 1 and functions == short:
-            return self._juxtaposed([coefficient, *short]), tall
-        elif not below and barred and functions:
-            head = sp.Mul(coefficient, *(factor for factor in short if factor not in functions), evaluate=False)
-            return rf"{self._print(head)}\, {self._juxtaposed(functions)}", tall
-        else:
-            top, bottom = ([sp.Integer(n)] if n != 1 else [] for n in (coefficient.p, coefficient.q))
-        if not bottom and not below:
-            return self._juxtaposed(top + short), tall
-        over, under = (self._print(x[0]) if len(x) == 1 else self._juxtaposed(x) for x in (top + short, bottom + below))
-        if self._in_script:
-            over, under = self._juxtaposed(top + short), under if len(bottom + below) == 1 else f"({under})"
-            return f"{over or 1}/{self._factor(below[0]) if len(below) == 1 and not bottom else under}", tall
-        return rf"\frac{{{over or 1}}}{{{under}}}", tall
+        before = [factor for factor in short if isinstance(factor, sp.binomial) and (barred or not top)]
+        after = [f for f in short if barred and f not in before and self._follows(f, below, tall)]
+        over = top + [factor for factor in short if factor not in before + after]
+        head = self._with_bar(over, bottom + below) if barred else self._juxtaposed(over)
+        return r"\, ".join(filter(None, [self._juxtaposed(before), head, self._juxtaposed(after)])), tall
+
+    def _is_long(self, factor: sp.Expr) -> bool:
+        return bool(factor.is_Add and width(self._print(factor)) > _LONG_BRACKET)
+
+    def _follows(self, factor: sp.Expr, below: Sequence[sp.Expr], tall: Sequence[sp.Expr]) -> bool:
+        """Whether a function stands behind the fraction that is its constant coefficient."""
+        if not below:
+            return isinstance(factor, sp.Function)
+        constant = not any(part.has(*self.variables, sp.Dummy) for part in below)
+        return isinstance(factor, sp.exp) and factor.has(*self.variables) and constant and not tall
+
+    def _with_bar(self, over: Sequence[sp.Expr], under: Sequence[sp.Expr]) -> str:
+        with self._on_one_level(script=False):
+            top, bottom = (self._print(x[0]) if len(x) == 1 else self._juxtaposed(x) for x in (over, under))
+        return rf"\frac{{{top or 1}}}{{{bottom}}}"
+
+    def _with_slash(self, over: Sequence[sp.Expr], under: Sequence[sp.Expr]) -> str:
+        if not under:
+            return self._juxtaposed(over)
+        bottom = self._juxtaposed(under)
+        return f"{self._juxtaposed(over) or 1}/{bottom if len(under) == 1 else _parentheses(bottom)}"
 
     def bracketed(self, factor: sp.Expr) -> str:
         if factor.is_Add and is_tall(factor):
             return rf"\left[{self._print(factor)}\right]"
+        if factor.is_Mul and not is_negative(factor):  # the body of a sum
+            return str(self._print(factor))
         return self._factor(factor)
 
     def operator(self, node: sp.Sum | sp.Product | sp.Integral) -> tuple[str, str]:
@@ -177,41 +226,46 @@ class Printer(LatexPrinter):
                 before += "\\" + ("sum" if isinstance(node, sp.Sum) else "prod") + f"_{{{name}={low}}}^{{{high}}} "
         return before, after
 
+    def signless(self, term: sp.Expr) -> str:
+        """A term of a sum, after its sign."""
+        return self._factor(term) if term.is_Add or is_negative(term) else str(self._print(term))
+
     def _factor(self, factor: sp.Expr) -> str:
-        return _parentheses(self._print(factor)) if factor.is_Add or is_negative(factor) else str(self._print(factor))
+        text = str(self._print(factor))
+        loose = factor.is_Add and not self._as_quotient(factor)
+        return _parentheses(text) if loose or factor.is_Mul or is_negative(factor) else text
 
     def _juxtaposed(self, factors: Sequence[sp.Expr]) -> str:
         text = ""
-        for factor in factors:
+        for last, factor in pairwise([sp.S.One, *factors]):
             piece = self._factor(factor)
-            gap = (
-                r" \cdot "
-                if piece[0].isdigit()
-                else r"\, "
-                if "!" in (text[-1:], piece[-1]) or piece[:2] == "e^"
-                else " "
-            )
+            open_ended = isinstance(last, sp.log) or (last.is_Pow and last.exp == sp.S.Half and last.base.free_symbols)
+            spaced = open_ended or "!" in (text[-1:], piece[-1]) or piece[:2] == "e^" or text.endswith(r"\pi}")
+            gap = r" \cdot " if piece[0].isdigit() else r"\, " if spaced else " "
             text += (gap if text else "") + piece
         return text
 
     def _script(self, expr: Any) -> str:
-        outer, self._in_script = self._in_script, True
-        try:
+        with self._on_one_level(script=True):
             return str(self._print(expr))
-        finally:
-            self._in_script = outer
+
+    def _as_quotient(self, expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        """1/2 + sqrt(5)/2 over its common denominator."""
+        if not expr.is_number or self._slashed or expr.has(sp.Function, sp.Float, Named) or len(expr.args) != 2:
+            return None
+        top, bottom = expr.as_numer_denom()
+        return (top, bottom) if bottom.is_Integer and bottom > 1 and top.is_Add else None
 
     def _print_Add(self, expr: sp.Add, order: object = None) -> str:
-        if expr.is_number and not (self._in_script or expr.has(sp.Function, Named)) and len(expr.args) == 2:
-            top, bottom = expr.as_numer_denom()
-            if bottom.is_Integer and bottom > 1 and top.is_Add:
-                return rf"\frac{{{self._print(top)}}}{{{self._print(bottom)}}}"
-        text = " ".join(f"{sign} {self._factor(term)}" for sign, term in self.terms(expr))
+        if quotient := self._as_quotient(expr):
+            return self._with_bar(quotient[:1], quotient[1:])
+        with self.among_terms(expr):
+            text = " ".join(f"{sign} {self.signless(term)}" for sign, term in self.terms(expr))
         return text[2:] if text[0] == "+" else "-" + text[2:]
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         if is_negative(expr):
-            return "-" + self._factor(negated(expr))
+            return "-" + self.signless(negated(expr))
         head, tall = self.factors(expr)
         return r"\, ".join(filter(None, [head, *map(self.bracketed, tall)])) or "1"
 
@@ -223,19 +277,19 @@ class Printer(LatexPrinter):
             return rf"\sqrt{{{self._print(base)}}}"
         text = self._print(base)
         simple = base.is_Symbol or isinstance(base, Named | sp.NumberSymbol) or (base.is_Integer and base > 0)
-        if not (simple and "'" not in text) and not isinstance(base, sp.core.function.AppliedUndef):
+        if not (simple and "'" not in text) and not isinstance(base, sp.core.function.AppliedUndef | sp.gamma):
             text = _parentheses(text)
         with self.styled(Style.AS_TYPED):
             return f"{text}^{{{self._script(exponent)}}}"
 
     def _print_ExpBase(self, expr: sp.exp, exp: object = None) -> str:
         argument = signed_exponent(expr.args[0])
-        if _has_wide_root(argument) or shows(argument, (sp.exp, sp.log)):
-            return rf"\exp\left({self._print(argument)}\right)"
+        if is_spelled_out(argument):
+            return r"\exp" + _parentheses(self._print(argument))
         return f"e^{{{self._script(argument)}}}"
 
     def _print_Rational(self, expr: sp.Rational) -> str:
-        if expr.q == 1 or self._style.is_decimal(expr) or self._in_script:
+        if expr.q == 1 or self._style.is_decimal(expr) or self._slashed:
             text = exact_text(expr, decimal=self._style.is_decimal(expr))
             return re.sub(
                 r"^(-?)(?:1|(.*))e(-?\d+)$",
@@ -272,6 +326,19 @@ class Printer(LatexPrinter):
         with self.styled(Style.AS_TYPED):
             return r"\Gamma" + _parentheses(self._print(expr.args[0]).replace(r"\frac", r"\tfrac"))
 
+    def _print_log(self, expr: sp.log, exp: object = None) -> str:
+        text = self._print(expr.args[0])
+        return r"\log" + (f" {text}" if expr.args[0].is_Symbol or expr.args[0].is_Integer else _parentheses(text))
+
+    def _print_re(self, expr: sp.re | sp.im, exp: object = None) -> str:
+        return rf"\operatorname{{{type(expr).__name__.title()}}}" + _parentheses(self._print(expr.args[0]))
+
+    _print_im = _print_re
+
+    def _print_expint(self, expr: sp.expint, exp: object = None) -> str:
+        with self.styled(Style.FRACTIONS):
+            return f"E_{{{self._script(expr.args[0])}}}" + _parentheses(self._print(expr.args[1]))
+
     def _print_floor(self, expr: sp.floor | sp.ceiling, exp: object = None) -> str:
         shape = "floor" if isinstance(expr, sp.floor) else "ceil"
         with self.styled(Style.FRACTIONS):
@@ -296,16 +363,23 @@ class Printer(LatexPrinter):
         return rf"\sum_{{{self._print(expr.args[0])} = 0}} {self.bracketed(expr.args[1])}"
 
     def _print_RootNear(self, expr: RootNear) -> str:
-        return rf"\text{{the root of }} {self._print(expr.args[0])} \text{{ near }} {self._print(expr.args[1])}"
+        return rf"\text{{the root of }} {self._print(expr.args[0])} \text{{ near }} {{{self._print(expr.args[1])}}}"
 
     def _print_Polynomial(self, expr: Polynomial) -> str:
         return f"{self._print_Dummy(expr)}({self._print(expr.variable)})"
+
+    def _print_InverseLaplaceTransform(self, expr: sp.Expr) -> str:
+        transform, s, t = map(self._print, expr.args[:3])
+        return rf"\mathcal{{L}}^{{-1}}_{{{s}}}\!\left[{transform}\right]\!({t})"
 
     def _print_Float(self, expr: sp.Float) -> str:
         return number_latex(expr)
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         """The variable on the left, or else the larger side."""
+        if expr.rhs == 0 and expr.lhs.is_Add and len(expr.lhs.args) == 2 and not expr.lhs.is_number:
+            (sign, first), (other, second) = self.terms(expr.lhs)
+            expr = expr.func(first, second, evaluate=False) if (sign, other) == ("+", "-") else expr
         scale = sp.ilcm(*(side.as_coeff_Mul(rational=True)[0].q for side in expr.args))
         if 1 < scale < 10 and all((side.is_Mul or side.is_Symbol) and side.free_symbols for side in expr.args):
             expr = expr.func(scale * expr.lhs, scale * expr.rhs, evaluate=False)
@@ -316,20 +390,28 @@ class Printer(LatexPrinter):
     def _print_And(self, expr: sp.And) -> str:
         return r" \text{ and } ".join(map(self._print, expr.args))
 
+    def condition(self, condition: sp.Basic) -> str:
+        with self._on_one_level(script=False):
+            return r"\text{otherwise}" if condition == sp.true else rf"\text{{if }} {self._print(condition)}"
+
+    def cases(self, expr: sp.Piecewise) -> list[tuple[sp.Expr, str]]:
+        return [(value, self.condition(condition)) for value, condition in disjoint(expr)]
+
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
-        rows = [
-            rf"\displaystyle {self._print(value)} & "
-            + (r"\text{otherwise}" if condition == sp.true else rf"\text{{if }} {self._print(condition)}")
-            for value, condition in expr.args
-        ]
-        return r"\begin{cases} " + r" \\[1ex] ".join(rows) + r" \end{cases}"
-
-
-def _has_wide_root(expr: sp.Expr) -> bool:
-    if expr.is_Pow and expr.base.is_Add and expr.exp.is_Rational and not expr.exp.is_Integer:
-        return True
-    return not isinstance(expr, Named) and any(map(_has_wide_root, expr.args))
+        cases = [(self._print(value), condition) for value, condition in self.cases(expr)]
+        if len(cases) == 1:
+            return r" \quad ".join(cases[0])
+        gap = "2ex" if any(_TALL.search(value) for value, _ in cases) else "0.5ex"
+        rows = [rf"\displaystyle {value} & {condition}" for value, condition in cases]
+        return r"\begin{cases} " + rf" \\[{gap}] ".join(rows) + r" \end{cases}"
 
 
 def _parentheses(text: str) -> str:
-    return rf"\left({text}\right)" if re.search(r"\\(t?frac|sum|int|left|begin|binom|sqrt)", text) else f"({text})"
+    return rf"\left({text}\right)" if _TALL.search(text) else f"({text})"
+
+
+def _snug(text: str) -> str:
+    """sympy's stretched brackets, which bring a space with them, as plain ones around a low argument."""
+    match = re.fullmatch(r"(.*?)(?:\{\\left\((.*?) ?\\right\)\}|\\left\((.*)\\right\))", text)
+    inside = match and (match[2] or match[3])
+    return f"{match[1]}({inside})" if match and inside and not _TALL.search(inside) else text

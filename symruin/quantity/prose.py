@@ -1,4 +1,4 @@
-"""The sentences of an explanation for LaTeX's text mode: symbols in them become mathematics, and the rest stays text."""
+"""The sentences of an explanation for LaTeX's text mode: their symbols become mathematics, and the rest stays text."""
 
 import re
 

@@ -137,7 +137,7 @@ class Quantity:
         if equations is None and not self.symbols:
             return rf"{notation} \approx {number_latex(self.evalf(digits or 15))}"
         if equations is None:
-            pairs = (pair for step in self._request.chosen(routes).steps() for pair in step.equations)
+            pairs = (pair for step in self._request.chosen(routes).steps()[::-1] for pair in step.equations)
             equations = [(a, release(b, keep_names=True)) for a, b in sorted(pairs, key=lambda pair: pair[0] != ANSWER)]
         return typeset([(notation if left == ANSWER else left, right) for left, right in equations], printer)
 
@@ -207,9 +207,9 @@ class Quantity:
         return axes
 
     def _printer(self) -> Printer:
-        variables = [
-            symbol for argument in self._request.arguments for symbol in sorted(argument.free_symbols, key=str)
-        ]
+        surplus = self._request.subject._arguments.get("u", sp.S.Zero)  # of a law that belongs to a model
+        arguments = (surplus, *self._request.arguments)
+        variables = [symbol for argument in arguments for symbol in sorted(argument.free_symbols, key=str)]
         return Printer(variables, taken=list(self._request.symbols))
 
     def _given(self) -> dict[str, sp.Expr]:
@@ -228,7 +228,7 @@ class Quantity:
         notation = re.sub(
             r"\[(, ?<(\w+)>)\]", lambda m: "" if given[m[2]] is sp.oo else m[1], self._request.question.notation
         )
-        return re.sub(r"<(\w+)>", lambda m: printer.doprint(given[m[1]]), notation).replace("^{1}", "")
+        return re.sub(r"<(\w+)>", lambda m: printer.inline(given[m[1]]), notation).replace("^{1}", "")
 
 
 def ask(question: Question, subject: Parametric, *arguments: object, method: str | None = None) -> Quantity:

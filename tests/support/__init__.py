@@ -35,13 +35,13 @@ def by_sympy(quantity, digits=25, **values):
     return real
 
 
-def compile_latex(pieces, folder):
-    """Compile text-mode pieces with amsmath alone. Nothing may fail or run into the margin."""
+def compile_latex(pieces, folder, preamble=r"\documentclass{article}\usepackage{amsmath}"):
+    """Compile text-mode pieces with amsmath alone, unless told otherwise. Nothing may fail or run into the margin."""
     if not shutil.which("pdflatex"):
         if os.environ.get("SYMRUIN_REQUIRE_TEX"):
             pytest.fail("pdflatex is required here, and is missing")
         pytest.skip("pdflatex is not installed")
-    source = "\n\n".join([r"\documentclass{article}\usepackage{amsmath}\begin{document}", *pieces, r"\end{document}"])
+    source = "\n\n".join([preamble, r"\begin{document}", *pieces, r"\end{document}"])
     (folder / "test.tex").write_text(source)
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "test.tex"]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
