@@ -12,15 +12,16 @@ from derivations.tools.section import Section
 CHAPTERS = {
     "The number of claims until ruin": ("enb_law", "erlang_counts", "counts_with_surplus"),
     "The time of ruin with exponential claims": (
+        "kendall",
         "gamma_waits",
         "stationary_start",
         "hypergeometric_identity",
         "mixed_exponential_waits",
     ),
-    "Lappo's model": ("lappo_coefficients", "equal_rates"),
+    "Lappo's model": ("lappo_coefficients", "dependent_claims", "equal_rates"),
     "Phase-type claims": ("phase_type_transform", "deficit", "pareto_waits"),
     "Lundberg bounds and the joint law": ("lundberg_bounds", "phase_type_fits"),
-    "Erlangization": ("block_recursion", "fixed_horizon", "ruin_by_cause"),
+    "Erlangization": ("block_recursion", "fixed_horizon", "erlang_tables", "ruin_by_cause"),
 }
 NAMES = tuple(name for names in CHAPTERS.values() for name in names)
 
@@ -31,6 +32,8 @@ _FRONT = r"""\documentclass{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.8ex}
 \setlength{\LTcapwidth}{\textwidth}
+\renewcommand{\arraystretch}{1.12}
+\raggedbottom
 \title{Checked derivations in ruin theory}
 \author{symruin <version>}
 \date{}
@@ -40,10 +43,11 @@ _FRONT = r"""\documentclass{article}
 Each subsection is the output of one script. A script starts from a model's definition, derives its result with sympy,
 and checks it; a check that fails stops the book. Formulas from the papers appear only as starting points, or to be
 compared with what was derived. Tables set each printed figure beside its value to 20 digits, whose relative error is
-under $10^{-19}$.
+under $10^{-19}$. A line that starts with $\surd$ is a check that held when the book was made: an exact one, by
+sympy; one to so many digits; or a statement that holds.
 
 The surplus is $u + ct$ less the claims so far. Ruin is its going below zero, at time $T$ and with claim number $N$.
-$A$ and $B$ are the Laplace transforms of a wait and of a claim, and $(a)_j = a (a + 1) \cdots (a + j - 1)$.
+$A$ and $B$ are the Laplace transforms of a wait and of a claim, and $(a)_j$ is the rising factorial.
 
 {\setlength{\parskip}{0pt}\tableofcontents}
 """
@@ -55,7 +59,8 @@ exponential claim sizes.
 Conference in Actuarial Science and Finance on Samos.
 \item P. M. Lappo. Finite time probability of ruin.
 \item A. C. Y. Ng and H. Yang (2005). Lundberg-type bounds for the joint distribution of surplus immediately before and
-at ruin under the Sparre Andersen model. With discussions by H. U. Gerber and E. S. W. Shiu, and by X. S. Lin and X. Liu.
+at ruin under the Sparre Andersen model. With discussions by H. U. Gerber and E. S. W. Shiu, and by X. S. Lin and
+X. Liu.
 \item K. Yu, D. A. Stanford and J. Ren (2008). Erlangian approximation to finite time ruin probabilities in perturbed
 risk models.
 \end{itemize}

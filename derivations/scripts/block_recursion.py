@@ -1,10 +1,12 @@
 """The recursion for the blocks of U under an Erlang horizon, which Yu, Stanford and Ren promise but do not give."""
 
+from typing import Any
+
 import numpy as np
-import scipy.linalg
+import scipy.linalg  # type: ignore[import-untyped, unused-ignore]
 import sympy as sp
 
-from derivations.tools import examples
+from derivations.tools import examples, sketches
 from derivations.tools.section import Section, script
 
 S, R, D, GENERATOR = sp.symbols("S R D Lambda", commutative=False)
@@ -12,7 +14,14 @@ BLOCKS = sp.symbols("U_0:5", commutative=False)
 RATE, W = sp.symbols("a w", positive=True)
 
 
-def evaluated(expr: sp.Expr, values: dict[sp.Symbol, np.ndarray | float]) -> np.ndarray:
+def matrix_sum(expr: sp.Expr) -> str:
+    """LaTeX, with the longest products first and their factors in order."""
+    terms = sorted(sp.Add.make_args(expr), key=lambda term: (not term.has(S), not term.has(R), term.has(D), str(term)))
+    texts = (sp.latex(term, long_frac_ratio=0).replace(r"\frac", r"\tfrac") for term in terms)
+    return " + ".join(texts).replace("+ -", "-")
+
+
+def evaluated(expr: sp.Expr, values: dict[sp.Symbol, Any]) -> np.ndarray:
     """A sum of products of matrices and numbers."""
     total = np.zeros_like(values[S])
     for term in sp.Add.make_args(expr):
@@ -22,7 +31,7 @@ def evaluated(expr: sp.Expr, values: dict[sp.Symbol, np.ndarray | float]) -> np.
     return total
 
 
-def contagion_flow() -> dict[sp.Symbol, np.ndarray | float]:
+def contagion_flow() -> dict[sp.Symbol, Any]:
     """The two states, then the phase of a claim in the first, then the two phases of a claim in the second."""
     generator = [
         [-1.02, 0.02, 1, 0, 0],
@@ -35,7 +44,7 @@ def contagion_flow() -> dict[sp.Symbol, np.ndarray | float]:
     return {GENERATOR: np.array(generator), **{name: np.diag(entries) for name, entries in diagonals.items()}}
 
 
-def stable_solution(values: dict[sp.Symbol, np.ndarray | float]) -> np.ndarray:
+def stable_solution(values: dict[sp.Symbol, Any]) -> np.ndarray:
     """U_0, from the eigenvalues of the quadratic pencil that lie in the left half plane."""
     one, zero = np.eye(5), np.zeros((5, 5))
     constant = values[GENERATOR] - values[RATE] * values[D]
@@ -50,20 +59,21 @@ def stable_solution(values: dict[sp.Symbol, np.ndarray | float]) -> np.ndarray:
 def derive(out: Section) -> None:
     out.text(r"""Pay each claim out at unit speed while its phase runs. The loss is then a fluid flow with generator
         $\Lambda$ and diagonal matrices $R$ of drifts and $S$ of variances; the diagonal $D$ marks the states in which
-        real time passes. The phase at which the loss first reaches each level is a Markov chain with generator $U$, and
-        $\psi(u) = \boldsymbol\alpha e^{Uu} \mathbf{1}$. An Erlang horizon with $L$ stages and mean $t$ moves on a stage
-        at the rate $a = L/t$. Write $w$ for that shift. Block-Toeplitz matrices multiply as power series in $w$, and""")
+        real time passes.""")
+    sketches.fluid_flow(*out.figure("A sketch after Figures 1 and 2 of Yu, Stanford and Ren: the same records.", 2))
+    out.text(r"""The phase at which the loss first reaches each level is a Markov chain with generator $U$, and
+        $\psi(u) = \boldsymbol\alpha e^{Uu} \mathbf{1}$. An Erlang horizon with $L$ stages and mean $t$ moves on a
+        stage at the rate $a = L/t$. Write $w$ for that shift. Block-Toeplitz matrices multiply as power series in $w$,
+        and""")
     whole = sp.Symbol("U", commutative=False)
     quadratic = S * whole**2 / 2 - R * whole + GENERATOR - RATE * (1 - W) * D
-    out.display(f"{sp.latex(quadratic, order='rev-lex', long_frac_ratio=0)} = 0")
+    out.display(f"{matrix_sum(quadratic)} = 0")
     out.text(r"Put $U = U_0 + U_1 w + U_2 w^2 + \cdots$ and compare powers of $w$:")
     series = sp.expand(quadratic.subs(whole, sum(block * W**power for power, block in enumerate(BLOCKS))))
     equations = [series.coeff(W, power) for power in range(len(BLOCKS))]
     unknown = sp.Symbol("X", commutative=False)
     splits = [equation.as_independent(block, as_Add=True) for equation, block in zip(equations, BLOCKS, strict=True)]
-    rows = (
-        rf"{sp.latex(own, long_frac_ratio=0)} &= {sp.latex(-known, long_frac_ratio=0)}" for known, own in splits[:4]
-    )
+    rows = (f"{matrix_sum(own)} &= {matrix_sum(sp.expand(-known))}" for known, own in splits[:4])
     out.display(r"\begin{aligned}" + r"\\".join(rows) + r"\end{aligned}")
     operators = [own.subs(block, unknown) for (_, own), block in zip(splits[1:], BLOCKS[1:], strict=True)]
     out.text("""Only the first equation is quadratic: it is that of an exponential horizon. Each later one is linear in
@@ -74,7 +84,8 @@ def derive(out: Section) -> None:
 
     out.text(r"""Solve these equations in double precision for the contagion model of the next subsection, with the
         volatilities $(10, 1)$, $t = 100$ and $L = 5$.""")
-    values = contagion_flow() | {RATE: len(BLOCKS) / 100}
+    values = contagion_flow()
+    values[RATE] = len(BLOCKS) / 100
     values[BLOCKS[0]] = stable_solution(values)
     images = [evaluated(operators[0], values | {unknown: unit.reshape(5, 5)}).ravel() for unit in np.eye(25)]
     for (known, _), block in zip(splits[1:], BLOCKS[1:], strict=True):

@@ -3,9 +3,14 @@
 import sympy as sp
 
 import symruin as sr
+from derivations.tools import sketches
 from derivations.tools.algebra import by_exponential, integral
 from derivations.tools.section import Section, inline, script
 from derivations.tools.symbols import s, u, v, y
+
+
+def matrix(entries: sp.Matrix) -> str:
+    return r"\begin{pmatrix}" + r" \\ ".join(" & ".join(map(str, row)) for row in entries.tolist()) + r"\end{pmatrix}"
 
 
 @script("The deficit at ruin")
@@ -21,11 +26,10 @@ def derive(out: Section) -> None:
     equation = unknown * (model.rate * sp.eye(2) - model.premium * moves) - model.rate * start
     least = min(sp.solve(list(equation), list(unknown), dict=True), key=lambda found: sum(found.values()))
     ladder, moves = unknown.subs(least), moves.subs(least)
-    out.display(
-        rf"\mathbf{{a}} = {sp.latex(ladder, mat_delim='(')}, \qquad \mathbf{{Q}} = {sp.latex(moves, mat_delim='(')}"
-    )
+    out.display(rf"\mathbf{{a}} = {matrix(ladder)}, \qquad \mathbf{{Q}} = {matrix(moves)}")
     out.close(r"the package's $\mathbf{Q}$", zip(moves, model.ladder().Q.evalf(35), strict=True), 30)
 
+    sketches.overshoot(out.figure("A sketch after Figure 1 of Ng and Yang: ruin in phase 2, with a deficit above $y$."))
     out.text(r"""The deficit $Y$ is what is left of the claim at level $u$. So $\mathrm{P}(T < \infty, Y > y)$ is
         $\mathbf{a}\, e^{\mathbf{Q} u} e^{\mathbf{T} y} \mathbf{1}$, which is Proposition 1 of Ng and Yang:""")
     tail = (ladder * (moves * u).exp() * (generator * y).exp() * ones)[0]
@@ -36,8 +40,8 @@ def derive(out: Section) -> None:
     pairs = [(psi, model.ruin_probability(u).expr), (tail / psi, model.deficit(u).sf(y).expr)]
     out.same("the package's ruin probability, and its law of the deficit given ruin", pairs)
 
-    out.text(r"""The first fall below the initial level has the density $(\lambda / c)\, \mathrm{P}(X > v)$. That gives a
-        renewal equation in $u$, which knows nothing of phases.""")
+    out.text(r"""The first fall below the initial level has the density $(\lambda / c)\, \mathrm{P}(X > v)$. That gives
+        a renewal equation in $u$, which knows nothing of phases.""")
     fall = model.rate / model.premium * model.claims.sf(v).expr
     at_once = integral(fall, v, u + y, sp.oo)
     out.same("the result solves it", [(tail, at_once + integral(tail.subs(u, u - v) * fall, v, 0, u))])

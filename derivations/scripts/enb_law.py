@@ -18,10 +18,10 @@ def derive(out: Section) -> None:
     trial = g * sp.exp(-beta * (1 - g) * u)
     restart = integral(trial.subs(u, v - x) * model.claims.pdf(x).expr, x, 0, v)
     at_claim = sp.simplify(model.claims.sf(v).expr + restart)
+    decay = -at_claim.diff(v) / at_claim
     out.show(r"\mathrm{P}(X > v) + \mathrm{E}[g e^{-\beta (1 - g) (v - X)}; X \leq v]", at_claim)
 
     out.text(r"Put $v = u + cW$ and average over the wait $W$. The trial function comes back if")
-    decay = sp.factor(-at_claim.diff(v) / at_claim)
     equation = z * model.waits.laplace_transform(s).expr.subs(s, c * decay)
     out.show(g, equation)
 
@@ -38,14 +38,18 @@ def derive(out: Section) -> None:
 
     out.text(r"The binomial series gives its coefficients, for $k \geq 1$:")
     pmf = -scale * taylor_coefficient(sp.sqrt(1 - theta * z), z, k)
-    explicit = tidy(pmf.subs(theta, theta_value).rewrite(sp.gamma, piecewise=False))
-    out.show(r"\mathrm{P}(N = k)", explicit.subs(sp.gamma(k + 1), sp.factorial(k)))
+    explicit = tidy(pmf.subs(theta, theta_value).replace(sp.rf, lambda a, j: sp.gamma(a + j) / sp.gamma(a)))
+    out.show(r"\mathrm{P}(N = k)", explicit)
     out.text(r"Dividing by $g(1)$ conditions on ruin, and leaves a law with the one parameter $\theta$:")
     out.show(r"\mathrm{E}[z^N \mid T < \infty]", root / root.subs(z, 1))
 
     law, count = sr.ExtendedNegativeBinomial(theta, alpha=-0.5), model.claims_until_ruin(0)
     out.same(r"for every $k$, that law is ENB$(\theta, -1/2)$", [(pmf / root.subs(z, 1), law.pmf(k).expr)])
     out.same("for every $k$, the defective law is the package's", [(explicit, count.pmf(k).expr)])
+    printed = 2 * lam**k * (beta * c) ** (k - 1) * sp.factorial(2 * k - 3) / (beta * c + lam) ** (2 * k - 1)
+    printed /= sp.factorial(k) * sp.factorial(k - 2)
+    pairs = [(explicit.subs(k, number), printed.subs(k, number)) for number in range(2, 9)]
+    out.same("the form with factorials in Frostig, Pitts and Politis (2010), up to $k = 8$", pairs)
     at = {beta: 1, lam: 1, c: sp.Rational(5, 4)}
     direct = count_probabilities(sr.CramerLundberg(sr.Exponential(at[beta]), at[lam], at[c]), 12)
     pairs = [(explicit.subs(at).subs(k, number), value.subs(u, 0)) for number, value in enumerate(direct, 1)]

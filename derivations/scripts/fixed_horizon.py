@@ -2,13 +2,10 @@
 
 from itertools import pairwise
 
-import numpy as np
 import sympy as sp
 
 import symruin as sr
-from derivations.tools import examples
-from derivations.tools.printed import YU_STANFORD_REN_1, YU_STANFORD_REN_2
-from derivations.tools.section import DIGITS, Section, inline, script
+from derivations.tools.section import Section, script
 from derivations.tools.symbols import s, t
 
 L, M = sp.symbols("L M", positive=True, integer=True)
@@ -33,60 +30,40 @@ def derive(out: Section) -> None:
     (share,) = sp.solve(weight / L + (1 - weight) / M, weight)
     richardson = sp.collect(sp.factor(share * low + (1 - share) * high), [low, high])
     out.show(r"\psi_{L,M}", richardson)
-    out.show(r"\psi_{L,M} - \psi + O(L^{-3})", sp.factor(richardson.subs({low: e2 / L**2, high: e2 / M**2})))
+    out.text("Its error starts with")
+    out.show(r"\frac{M e_2/M^2 - L e_2/L^2}{M - L}", sp.factor(richardson.subs({low: e2 / L**2, high: e2 / M**2})))
 
-    out.text(r"""The paper gives the parameters of neither example. Those here are reconstructed to fit its tables, and
-        were not read from the sources that it cites. In Example 1 the environment leaves its normal state at the rate
-        0.02 and its contagious state at the rate 1, and starts in either with equal chances. Claims of mean 0.2 arrive
-        at the rate 1; contagion adds claims of mean 3 at the rate 10; $c = 1$, $u = 10$ and $t = 100$. The last row of
-        each table is the fixed-horizon value, from inverting the transform of $T$.""")
-    for column, volatility in enumerate(([0.01, 0.01], [10, 1])):
-        model = examples.contagion(volatility)
-        stages = [row[0] for row in YU_STANFORD_REN_1]
-        printed = [row[1 + 2 * column : 3 + 2 * column] for row in YU_STANFORD_REN_1]
-        plain = [model.erlangized_ruin_probability(10, 100, count).evalf(DIGITS) for count in stages]
-        pairs = list(pairwise(stages))
-        extrapolated = [model.erlangized_ruin_probability(10, 100, pair).evalf(DIGITS) for pair in pairs]
-        exact = model.ruin_probability(10, 100).evalf(DIGITS)
-        derived = [richardson.subs({L: a, M: b, low: plain[i], high: plain[i + 1]}) for i, (a, b) in enumerate(pairs)]
-        name = f"for the volatilities $({volatility[0]}, {volatility[1]})$"
-        out.close(f"the package extrapolates by this formula, {name}", zip(derived, extrapolated, strict=True), 18)
-        near = (abs(float(figures[0]) - value) < 0.001 for figures, value in zip(printed, plain, strict=True))
-        out.holds("each printed Erlang value is within 0.001", near)
-        rows = [
-            (count, figures[0], value, figures[1], better)
-            for count, figures, value, better in zip(stages, printed, plain, ["", *extrapolated], strict=True)
-        ]
-        header = ["$L$", "printed", r"$\psi_L$", "printed", "Richardson, with the row above"]
-        out.table(f"Table 1 of Yu, Stanford and Ren, {name}.", header, [*rows, (sp.oo, "", exact, "", "")])
-
-    ends = model.ruin_time_density(10, t).evalf(DIGITS, t=[99.999, 100.001])
-    predicted = first.subs(slopes[2], (ends[1] - ends[0]) * 500).subs(t, 100)
-    scaled = [count * (model.erlangized_ruin_probability(10, 100, count).evalf(DIGITS) - exact) for count in (50, 100)]
-    out.text(
-        rf"For the volatilities $(10, 1)$, the slope of the density of $T$ gives $e_1 \approx$ {inline(predicted.evalf(6))}."
+    out.text(r"""Try this on the classical model with exponential claims of mean 1 at the rate 1,
+        $c = 1.25$, $u = 2$ and $t = 10$. There the
+        density of $T$ has a closed form, which gives every $d_j$.""")
+    model, time = sr.CramerLundberg(sr.Exponential(1), 1, 1.25), 10
+    density, exact = model.ruin_time_density(2, t).expr, model.ruin_probability(2, time).evalf(30)
+    known = {slope: density.diff(t, order) for order, slope in enumerate(slopes[1:])}
+    e_1, e_2 = (e.subs(known).subs(t, time).evalf(30) for e in (first, second))
+    out.show("e_1", e_1.evalf(10))
+    out.show("e_2", e_2.evalf(10))
+    stages = [2**power for power in range(9)]
+    values = [model.erlangized_ruin_probability(2, time, count).evalf(30) for count in stages]
+    errors = [value - exact for value in values]
+    fitted = sp.Matrix([[sp.Rational(1, count**j) for j in range(1, 8)] for count in stages[2:]]).inv() * sp.Matrix(
+        errors[2:]
     )
     out.close(
-        r"the limit of $L (\psi_L - \psi)$, extrapolated from $L = 50$ and 100",
-        [(2 * scaled[1] - scaled[0], predicted)],
-        2,
+        "a polynomial in $1/L$ through the package's errors from $L = 4$ to 256 has this $e_1$", [(fitted[0], e_1)], 7
     )
-    axes = out.figure("The error of the Erlang values and of their extrapolation, for the volatilities $(10, 1)$.")
-    axes.loglog(stages, np.abs(np.array(plain) - exact).astype(float), "ko-", label="Erlang")
-    axes.loglog(stages[1:], np.abs(np.array(extrapolated) - exact).astype(float), "ks--", mfc="w", label="Richardson")
-    axes.set(xlabel="$L$", ylabel="error")
-    axes.legend()
+    out.close("and this $e_2$", [(fitted[1], e_2)], 5)
+    pairs = list(pairwise(stages))
+    derived = [richardson.subs({L: a, M: b, low: values[i], high: values[i + 1]}) for i, (a, b) in enumerate(pairs)]
+    theirs = [model.erlangized_ruin_probability(2, time, pair) for pair in pairs]
+    out.close("the package extrapolates by this formula", zip(derived, theirs, strict=True), 25)
 
-    out.text("""Example 2 is a renewal model with $c = 1$, $u = 100$ and $t = 1000$. As reconstructed, a wait has the
-        rate 0.4 with probability 0.25 and else the rate 2, and a claim is a mixture of five exponentials with mean 1
-        to six digits. So there is no safety loading to speak of.""")
-    rows = []
-    for volatility, *figures in YU_STANFORD_REN_2:
-        model = examples.thorin_wikstad(volatility)
-        for count, figure in zip((1, 3, 5, 7, 9), figures, strict=True):
-            rows.append((volatility, count, figure, model.erlangized_ruin_probability(100, 1000, count).evalf(DIGITS)))
-    out.holds("each printed value is within 0.001", (abs(float(figure) - value) < 0.001 for *_, figure, value in rows))
-    out.table("Table 2 of Yu, Stanford and Ren.", [r"$\sigma$", "$L$", "printed", r"$\psi_L$"], rows)
+    axes = out.figure("The error of the Erlang values and of their extrapolation. The lines are the leading terms.")
+    axes.loglog(stages, [abs(float(error)) for error in errors], "ko", label="Erlang")
+    axes.loglog(stages, [abs(float(e_1)) / count for count in stages], "k")
+    axes.loglog(stages[1:], [abs(float(value - exact)) for value in derived], "ks", mfc="w", label="Richardson")
+    axes.loglog(stages[1:], [abs(float(e_2)) / (a * b) for a, b in pairs], "k--")
+    axes.set(xlabel="stages", ylabel="error")
+    axes.legend()
 
 
 if __name__ == "__main__":

@@ -8,18 +8,14 @@ from derivations.tools import examples
 from derivations.tools.algebra import gamma_original, tidy
 from derivations.tools.section import Section, script
 from derivations.tools.symbols import beta, c, lam, m, n, s, t, u
-from derivations.tools.theorem_one import alike, series_terms, summed, table_one, term
+from derivations.tools.theorem_one import alike, series_terms, summed, table_one
 
 
 @script("From Theorem 1 to ${}_0F_n$")
 def derive(out: Section) -> None:
-    out.text(r"""In this chapter, as in Borovkov and Dickson (2008), claims are exponential with rate $\lambda$. Let
-        $g_m$ be the first wait's density $f_0$ convolved with $m$ further waits, and $h_m$ the same with $t f_0(t)$ in
-        place of $f_0(t)$. Their Theorem 1 gives the defective density of $T$:""")
-    out.show("p(u,t)", sp.Sum(term(sp.Function("g_m")(t), sp.Function("h_m")(t)), (m, 0, sp.oo)))
-
     wait = sr.Erlang(n, beta).laplace_transform(s).expr
-    out.text(r"For Erlang$(n, \beta)$ waits the transforms $A^{m+1}$ and $-A^m A'$ are powers of $\beta + s$, so")
+    out.text(r"""Claims are exponential with rate $\lambda$, and waits Erlang$(n, \beta)$. The convolutions in Theorem 1
+        have the transforms $A^{m+1}$ and $-A^m A'$. Both are powers of $\beta + s$, so""")
     out.show("g_m(t)", gamma_original(wait ** (m + 1), s, t))
     out.show("h_m(t)", gamma_original(wait**m * sp.factor(-wait.diff(s)), s, t))
 

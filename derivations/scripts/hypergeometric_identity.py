@@ -22,7 +22,7 @@ def derive(out: Section) -> None:
 
     out.text("The terms with $m = 0$ cancel, and the others differ by")
     share = sp.factor(1 - sp.gammasimp(tidy(b / a)))
-    difference = (a * share).subs(m, m + 1)
+    difference = (a * share).subs(m, m + 1).subs(sp.factorial(m + 1), (m + 1) * sp.factorial(m))
     out.show("a_{m+1} - b_{m+1}", difference)
     rising = sp.gamma(2 * n + 1) / sp.gamma(n * m + 2 * n + 1)
     printed = n**n * z * sp.factorial(n) / sp.factorial(2 * n) * (n**n * z) ** m * rising / sp.factorial(m)
@@ -33,7 +33,7 @@ def derive(out: Section) -> None:
     for shape in (1, 2, 3):
         first, second, third = (hypergeometric_sum(part.subs(n, shape), m) for part in (a, b, difference))
         sides[shape] = first - second, third
-        out.show(*sides[shape])
+        out.show(*sides[shape], fractions=True)
     values = [[sp.lambdify(z, side, "mpmath")(mpmath.mpf(7)) for side in pair] for pair in sides.values()]
     out.close("mpmath's values of both sides at $z = 7$", values, 30)
 

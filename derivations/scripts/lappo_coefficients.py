@@ -1,25 +1,22 @@
-"""Lappo's coefficients from the nested integral of the proof, and the survival probability that they give."""
-
-from collections.abc import Iterator
+"""Lappo's coefficients from the nested integral of the proof."""
 
 import sympy as sp
 
 import symruin as sr
-from derivations.tools.algebra import by_exponential, identical
-from derivations.tools.lappo_paths import by_markov_chain, inner_integral, path_survival
-from derivations.tools.section import DIGITS, Section, inline, script
-from derivations.tools.symbols import t, y
+from derivations.tools.algebra import by_exponential, identical, integral
+from derivations.tools.lappo_paths import by_markov_chain, inner_integral
+from derivations.tools.section import Section, script
+from derivations.tools.symbols import v, y
 
 RATES, TIMES = sp.symbols("lambda_1:6", positive=True), sp.symbols("z_1:5", positive=True)
-SIZES, INITIAL, TRANSITION = [1, 2], ["1/2", "1/2"], [["7/10", "3/10"], ["2/5", "3/5"]]
+STEP = sp.symbols("lambda_j lambda_{k-1} lambda_k z_{k-2} z_{k-1}", positive=True)
+J, K = sp.symbols("j k", integer=True, positive=True)
 
 
-def paths(level: int, totals: tuple[int, ...], chances: list[str]) -> Iterator[tuple[tuple[int, ...], sp.Expr]]:
-    """The totals that the claims run through before they pass `level`, with each path's probability."""
-    for size, chance, onward in zip(SIZES, map(sp.Rational, chances), TRANSITION, strict=True):
-        total = size + (totals[-1] if totals else 0)
-        rest = paths(level, (*totals, total), onward) if total <= level else [(totals, 1)]
-        yield from ((path, chance * probability) for path, probability in rest)
+def compact(expr: sp.Expr) -> sp.Expr:
+    """With the exponents gathered by time."""
+    times = sorted((x for x in expr.free_symbols if x.name.startswith("z")), key=str)
+    return sp.powsimp(expr).replace(sp.exp, lambda x: sp.exp(sp.collect(sp.expand(x), times)))
 
 
 @script("The coefficients")
@@ -33,54 +30,51 @@ def derive(out: Section) -> None:
         r"I_k(y) = \int_{z_{k-1}}^y I_{k-1}(v)\, e^{(\lambda_k - \lambda_{k-1}) v} \, dv"
     )
     out.text(r"For distinct rates, let $c_k(j)$ multiply $e^{(\lambda_k - \lambda_j) y}$ in $I_k$. Integration gives")
-    c = {}
+    c: dict[tuple[int, int], sp.Expr] = {}
     for k in range(2, 6):
         parts = by_exponential(inner_integral(RATES[:k], TIMES), y)
         c |= {(k, j): parts[RATES[k - 1] - RATES[j - 1]] for j in range(1, k)}
     for k, j in ((2, 1), (3, 1), (3, 2), (4, 2), (4, 3)):
-        out.show(f"c_{k}({j})", c[k, j])
+        out.show(f"c_{k}({j})", compact(c[k, j]))
 
-    def carried(k: int) -> sp.Expr:
-        return sp.Add(*(c[k - 1, j] * sp.exp((RATES[k - 2] - RATES[j - 1]) * TIMES[k - 3]) for j in range(1, k - 1)))
+    out.text(r"""In general $I_k$ is the sum over $j < k$ of $c_k(j)\, (e^{(\lambda_k - \lambda_j) y} -
+        e^{(\lambda_k - \lambda_j) z_{k-1}})$. Integrate one term of $I_{k-1}$. It keeps its own exponential, and adds
+        to the new one:""")
+    own, last, new, earlier, start = STEP
+    before = sp.exp((last - own) * v) - sp.exp((last - own) * earlier)
+    parts = by_exponential(integral(before * sp.exp((new - last) * v), v, start, y), y)
+    kept, added = parts[new - own], compact(parts[new - last])
+    old = sp.Function("c_{k-1}")(J)
+    out.show("c_k(j)", old * kept)
+    out.show("c_k(k - 1)", sp.Sum(old * added, (J, 1, K - 2)))
 
-    out.text("Each integration divides the old terms by their new rates, and its lower end makes one new term:")
-    out.display(
-        r"c_k(j) = \frac{c_{k-1}(j)}{\lambda_k - \lambda_j} \quad (j \leq k - 2), \qquad c_k(k - 1) = -\sum_{j=1}^{k-2} "
-        r"\frac{c_{k-1}(j)\, e^{(\lambda_{k-1} - \lambda_j) z_{k-2}}}{\lambda_k - \lambda_{k-1}}"
-    )
-    pairs = [(c[k, j], c[k - 1, j] / (RATES[k - 1] - RATES[j - 1])) for k, j in c if j <= k - 2]
-    pairs += [(c[k, k - 1], -carried(k) / (RATES[k - 1] - RATES[k - 2])) for k in (3, 4, 5)]
-    out.same("the integrals obey this recursion, up to $k = 5$", pairs)
+    def step(factor: sp.Expr, k: int, j: int) -> sp.Expr:
+        values = RATES[j - 1], RATES[k - 2], RATES[k - 1], TIMES[k - 3], TIMES[k - 2]
+        return c[k - 1, j] * factor.subs(dict(zip(STEP, values, strict=True)))
+
+    pairs = [(c[k, j], step(kept, k, j)) for k, j in c if j <= k - 2]
+    pairs += [(c[k, k - 1], sum(step(added, k, j) for j in range(1, k - 1))) for k in (3, 4, 5)]
+    out.same("the whole integrals obey this recursion, up to $k = 5$", pairs)
     out.same("the package's coefficients", [(c[k, j], sr.Lappo.coefficient(k, j, RATES, TIMES).expr) for k, j in c])
 
     out.text(r"""The theorem in the paper has $\prod_{m=j}^k (\lambda_m - \lambda_j)^{-1}$ for $c_k(j)$, whose first
-        factor divides by zero. In $c_k(k - 1)$ it has $\lambda_{k-1-j}$ for $\lambda_j$, which shows from $k = 4$ on.
+        factor divides by zero. Without that factor it is right only for $j = 1$.
+        In $c_k(k - 1)$ it has $\lambda_{k-1-j}$ for $\lambda_j$, which shows from $k = 4$ on.
         It calls the result the probability of ruin; it is that of survival.""")
     printed = sp.Add(*(c[3, j] * sp.exp((RATES[2] - RATES[2 - j]) * TIMES[1]) for j in (1, 2))) / (RATES[2] - RATES[3])
     at = dict(zip((*RATES, *TIMES), (1, 2, 3, 4, 5, 1, 2, 3, 4), strict=True))
-    out.holds("the printed $c_4(3)$ is not the integral's", [not identical(printed.subs(at), c[4, 3].subs(at))])
-
-    out.text(r"""For an example, let $\lambda_i = i$ and let the income be $1 + t^2$. The sizes 1 and 2 are equally
-        likely at first, and repeat with the probabilities 0.7 and 0.6. For $\sqrt{2} \leq t < \sqrt{3}$ the sum over
-        the paths is""")
-    horizon, income = sp.Rational(3, 2), 1 + t**2
-    formula, chain = sp.S.Zero, 0
-    for totals, probability in paths(int(income.subs(t, horizon)), (), INITIAL):
-        rates, times = (
-            [sp.S(i + 1) for i in range(len(totals) + 1)],
-            [max(sp.solve(income - x), default=0) for x in totals],
-        )
-        formula += probability * path_survival(rates, times)
-        chain += probability * by_markov_chain(rates, times, horizon)
-    formula = sp.Add(*(sp.expand(part) * sp.exp(rate * t) for rate, part in by_exponential(formula, t).items()))
-    out.show(r"\mathrm{P}(T > t)", formula)
-    model = sr.Lappo(sr.MarkovClaims(SIZES, INITIAL, TRANSITION), rates=lambda i: i, income=income)
-    value = model.survival_probability(horizon)
-    out.text(f"At $t = 1.5$ that is {inline(value.evalf(DIGITS))}.")
-    out.close(
-        "matrix exponentials of the birth process that counts the claims", [(formula.subs(t, horizon), chain)], 30
+    products = [sp.Mul(*(1 / (rate - RATES[j - 1]) for rate in RATES[j:4])) for j in (1, 2)]
+    agree = [identical(x.subs(at), c[4, j].subs(at)) for j, x in enumerate([*products, printed], 1)]
+    out.holds(
+        "read so, the printed $c_4(1)$ is right, and $c_4(2)$ and $c_4(3)$ are not", [agree == [True, False, False]]
     )
-    out.close("the package, which merges the paths", [(formula.subs(t, horizon), value)], 30)
+    rates, times = [sp.S(x) for x in (3, 1, 4, 2)], [sp.Rational(x, 4) for x in (1, 2, 5)]
+    at = dict(zip((*RATES[:4], *TIMES[:3]), (*rates, *times), strict=True))
+    bracket = (sp.exp((RATES[3] - x) * y) - sp.exp((RATES[3] - x) * TIMES[2]) for x in RATES[:3])
+    inner = sp.Add(*(c[4, j] * part for j, part in enumerate(bracket, 1))).subs(at)
+    survival = sp.Mul(*rates) * integral(inner * sp.exp(-rates[-1] * y), y, 2, sp.oo)
+    label = "with the derived $c_4$, one path's survival is that of the birth process that counts its claims"
+    out.close(label, [(survival, by_markov_chain(rates, times, sp.S(2)))], 30)
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def derive(out: Section) -> None:
     gap = sp.expand(R * x + sp.expand_log(sp.log(density) - sp.log(density.subs(mu, TILTED)), force=True))
     mean = next(root for root in sp.solve(gap.coeff(x), TILTED) if root.subs(R, 0) == mu)
     kappa = sp.factor(gap.subs(x, 0))
-    out.show(TILTED, sp.simplify(mean))
+    out.show(TILTED, mu / sp.sqrt(sp.expand((mu / mean) ** 2)))
     out.show(r"\kappa", kappa)
     at = {mu: model.claims.mean().expr, THETA: 15}
     mgf = sp.exp(kappa.subs(TILTED, mean)).subs(at)
@@ -49,14 +49,24 @@ def derive(out: Section) -> None:
     constant = kappa.subs(at).subs(TILTED, tilted)
     out.close("the package's adjustment coefficient", [(rate, model.adjustment_coefficient())], 30)
     constants = [("$R$", "0.047368", rate), (r"$\nu$", "10.3643546", tilted), (r"$\kappa$", "0.4237319", constant)]
-    rows = [(name, printed, value.evalf(DIGITS)) for name, printed, value in constants]
-    out.table(r"The constants of their section 6. The printed $\kappa$ is wrong.", ["", "printed", "value"], rows)
+    table = [(name, printed, value.evalf(DIGITS)) for name, printed, value in constants]
+    out.table(r"The constants of their section 6. The printed $\kappa$ is wrong.", ["", "printed", "value"], table)
+    rounded = [f"{float(x.subs(at).subs(R, sp.Rational('0.047368'))):.7f}" for x in (mean, kappa.subs(TILTED, mean))]
+    label = r"their rounded $R$ gives their $\nu$, and $\kappa = 0.4277319$: one digit is misprinted"
+    out.holds(label, [rounded == ["10.3643546", "0.4277319"]])
 
-    out.text(r"With $G_\mu$ for the IG$(\mu, \theta)$ distribution function, the ratio is therefore")
-    out.display(r"a(v, y) = e^{Rv - \kappa}\, \frac{G_\mu(v + y) - G_\mu(v)}{1 - G_\nu(v)}")
-    tail = sr.InverseGaussian(mu, 15).sf(v).expr
-    ratio = sp.exp(rate * v - constant) * (tail - tail.subs(v, v + y)).subs(at) / tail.subs(mu, tilted)
+    out.text(r"Write $S(\mu, v)$ for the IG$(\mu, \theta)$ survival function. Tilting turns the ratio into")
+    survival, factor = sp.Function("S"), sp.Symbol("kappa")
+    general = (survival(mu, v) - survival(mu, v + y)) / (sp.exp(factor - R * v) * survival(TILTED, v))
+    out.show("a(v,y)", general)
+    tail = sp.Lambda((mu, v), sr.InverseGaussian(mu, 15).sf(v).expr)
+    ratio = general.replace(survival, tail).subs({**at, R: rate, TILTED: tilted, factor: constant})
     a, slope = (sp.lambdify((v, y), f, "mpmath") for f in (ratio, ratio.diff(v)))
+
+    claim = sp.lambdify(x, density.subs(at), "mpmath")
+    excess = mpmath.quad(lambda size: mpmath.exp(rate * (size - 5)) * claim(size), [5, 25, 100, 400, 2000])
+    pairs = [(a(mpmath.mpf(5), 20), mpmath.quad(claim, [5, 10, 25]) / excess)]
+    out.close("quadrature of the ratio's definition, for $a(5, 20)$", pairs, 25)
 
     def supremum(before: int, deficit: int) -> mpmath.mpf:
         grid = mpmath.linspace(0, before, 41)[1:]

@@ -89,8 +89,10 @@ def derive(out: Section) -> None:
     header = ["case", r"$\alpha$", r"$\beta$", "$p$", "printed", "mean", "printed", "variance"]
     out.table("Table 2 of Borovkov and Dickson: three laws of the waits.", header, rows)
 
-    axes = out.figure(r"Their Figure 2: the density of $T$ for $u = 10$, $c = 1.1$ and $\lambda = 1$.")
-    times = np.linspace(0.5, 100, 80).round(2)
+    ruin = [model.ruin_probability(10, t)(t=[5, 20, 100]) for model in models.values()]
+    out.holds("ruin by $t = 5$, 20 and 100 falls from case A to C, with the variance", (np.diff(ruin, axis=0) < 0).flat)
+    axes = out.figure(r"Their Figure 2: the density of $T$ for $u = 10$, $c = 1.1$ and, as in Table 1, $\lambda = 1$.")
+    times = (np.linspace(0.5, 10, 70) ** 2).round(2)
     for (name, model), style, weight in zip(models.items(), ("k:", "k-", "k-"), (1, 1, 2.2), strict=True):
         axes.plot(times, model.ruin_time_density(10, t, method="inversion")(t=times), style, lw=weight, label=name)
     axes.set(xlabel="$t$", ylabel="$p(10,t)$")

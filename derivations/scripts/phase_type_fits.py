@@ -29,7 +29,8 @@ def derive(out: Section) -> None:
     out.holds(r"with the fitted means, every printed figure is within $2 \times 10^{-9}$", near)
     other = sr.SparreAndersen(model.claims, model.waits, original.premium).joint_cdf(4, 10, 20)
     out.holds(
-        "with the original premium rate, the first is off by 0.005", [abs(float(NG_YANG[0][5]) - float(other)) > 0.005]
+        "with the original premium rate, the first is off by over 0.005",
+        [abs(float(NG_YANG[0][5]) - float(other)) > 0.005],
     )
     quadrature = joint_law(model, [row[0] for row in NG_YANG[:5]], 10, 20)
     out.close("the integral equation of the first claim, for $F(u, 10, 20)$", zip(quadrature, values, strict=False), 6)

@@ -8,16 +8,17 @@ from derivations.tools.algebra import by_exponential, integral
 from derivations.tools.section import Section, script
 from derivations.tools.symbols import alpha, beta, p, s, u, v, x
 
+Claims = sr.HyperExponential | sr.Erlang
 ROOTS, WEIGHTS = sp.symbols("R_1:4", positive=True), sp.symbols("C_1:4")
 
 
-def at_claim(claims: sr.PhaseType, order: int) -> dict[sp.Expr, sp.Expr]:
+def at_claim(claims: Claims, order: int) -> dict[sp.Expr, sp.Expr]:
     """What a claim that meets the surplus v is worth, by rate in v, if the answer is a sum of exponentials."""
     trial = sp.Add(*(weight * sp.exp(-root * (v - x)) for weight, root in zip(WEIGHTS[:order], ROOTS, strict=False)))
     return by_exponential(claims.sf(v).expr + integral(trial * claims.pdf(x).expr, x, 0, v), v)
 
 
-def weights(claims: sr.PhaseType, order: int) -> list[sp.Expr]:
+def weights(claims: Claims, order: int) -> list[sp.Expr]:
     """The C_i for which the claims' own exponentials drop out."""
     own = [part for rate, part in at_claim(claims, order).items() if -rate not in ROOTS]
     equations = [coefficient for part in own for coefficient in sp.Poly(part, v, domain="EX").all_coeffs()]
@@ -25,7 +26,7 @@ def weights(claims: sr.PhaseType, order: int) -> list[sp.Expr]:
     return [sp.factor(weight) for weight in solution]
 
 
-def product_form(claims: sr.PhaseType, order: int) -> list[sp.Expr]:
+def product_form(claims: Claims, order: int) -> list[sp.Expr]:
     q, roots = sp.denom(sp.cancel(claims.laplace_transform(s).expr)), ROOTS[:order]
     return [q.subs(s, -a) / q.subs(s, 0) * sp.Mul(*(b / (b - a) for b in roots if b != a)) for a in roots]
 

@@ -23,7 +23,8 @@ def derive(out: Section) -> None:
         r"\tfrac{1}{2} \sigma^2 \psi'' + c \psi' - (\lambda + \delta) \psi + \lambda\, \mathrm{E}[\psi(u - X)] = 0"
     )
     out.text(r"""with $\psi_d(0) = 1$ and $\psi_d = 0$ below zero, or $\psi_s(0) = 0$ and $\psi_s = 1$ below zero. Try
-        $C_1 e^{-R_1 u} + C_2 e^{-R_2 u}$. The terms in $e^{-R_i u}$ vanish if the $R_i$ are the two positive roots of""")
+        $C_1 e^{-R_1 u} + C_2 e^{-R_2 u}$. The terms in $e^{-R_i u}$ vanish if the $R_i$ are the two positive
+        roots of""")
 
     def residual(trial: sp.Expr, below: int) -> dict[sp.Expr, sp.Expr]:
         jump = integral(trial.subs(u, u - x) * claims.pdf(x).expr, x, 0, u) + below * claims.sf(u).expr
@@ -32,7 +33,7 @@ def derive(out: Section) -> None:
         )
 
     lundberg = residual(sp.exp(-R * u), 0)[-R]
-    out.show("0", lundberg)
+    out.show(lundberg, sp.S.Zero)
     out.text(r"The term in $e^{-\beta u}$ and the value at zero fix the weights:")
     trial = sp.Add(*(weight * sp.exp(-root * u) for weight, root in zip(WEIGHTS, ROOTS, strict=True)))
     parts = {}
@@ -62,12 +63,12 @@ def derive(out: Section) -> None:
     inverted = sr.inverse_laplace(transform.subs(at), s, 2)
     out.close(r"inverting the equation's transform in $u$, for $\psi_d$", [(pairs[0][0], inverted)], 20)
 
-    out.text("""The paper's Figure 3 splits ruin in the contagion model, at $u = 10$ with two stages. Here the parameters
-        are the reconstructed ones, $t = 100$, and both states have the same volatility.""")
+    out.text("""The paper's Figure 3 splits ruin in the contagion model, at $u = 10$ with two stages. Here the
+        parameters are the reconstructed ones, $t = 100$, and both states have the same volatility.""")
     variances = np.array([0.01, 0.25, 1, 2, 4, 6, 9, 12, 16, 20, 25, 36, 49, 64, 81, 100])
-    model = examples.contagion(sigma)
+    contagion = examples.contagion(sigma)
     total, by_claim, by_diffusion = (
-        model.erlangized_ruin_probability(10, 100, 2, cause=cause)(sigma=np.sqrt(variances))
+        contagion.erlangized_ruin_probability(10, 100, 2, cause=cause)(sigma=np.sqrt(variances))
         for cause in (None, "claim", "diffusion")
     )
     out.close("the two causes add up to the total", zip(by_claim + by_diffusion, total, strict=True), 14)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
-from scipy.signal import fftconvolve
-from scipy.sparse.linalg import LinearOperator, gmres
+from scipy.signal import fftconvolve  # type: ignore[import-untyped, unused-ignore]
+from scipy.sparse.linalg import LinearOperator, gmres  # type: ignore[import-untyped, unused-ignore]
 
 import symruin as sr
 from derivations.tools.symbols import s, u, x

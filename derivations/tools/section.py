@@ -8,19 +8,32 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import mpmath
 import sympy as sp
 from matplotlib.figure import Figure
 
 import symruin as sr
 from derivations.tools.algebra import identical
-from symruin.quantity.layout import displayed, typeset
+from symruin.quantity.layout import typeset
+from symruin.quantity.number_style import Style
 from symruin.quantity.printer import Printer, escaped
 
 DIGITS = 20
 """Of the values in tables."""
 
 _VARIABLES = ("u", "v", "t", "x", "y", "s", "g", "z", "w")
+_END = "\n\\end{gather*}"
+_UNBROKEN_ROWS = 16
+_LOOK: Any = {
+    "font.family": "cmr10",
+    "font.size": 9,
+    "mathtext.fontset": "cm",
+    "axes.formatter.use_mathtext": True,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+}
 
 
 class FailedCheck(Exception):
@@ -39,22 +52,27 @@ class Section:
     def text(self, prose: str) -> None:
         self._parts.append("\n" + " ".join(prose.split()))
 
-    def show(self, left: str | sp.Expr, right: sp.Expr) -> None:
+    def show(self, left: str | sp.Expr, right: sp.Expr, *, fractions: bool = False) -> None:
+        """One equation. With `fractions`, no exact number is set as a decimal."""
         symbols = {symbol.name: symbol for symbol in right.atoms(sp.Symbol) if not symbol.is_Dummy}
         printer = Printer([symbols[name] for name in _VARIABLES if name in symbols], taken=symbols)
-        self.display(typeset([(left, right)], printer))
+        self.display(typeset([(left, right)], printer, Style.ALL_FRACTIONS if fractions else None))
 
     def display(self, latex: str) -> None:
-        self._parts.append(displayed(latex))
+        """Formulas that follow each other share one display."""
+        if self._parts[-1].endswith(_END):
+            self._parts[-1] = self._parts[-1].removesuffix(_END) + f" \\\\[0.5ex]\n{latex}{_END}"
+        else:
+            self._parts.append(f"\\begin{{gather*}}\n{latex}{_END}")
 
-    def same(self, label: str, pairs: Iterable[tuple[Any, Any]]) -> None:
+    def same(self, label: str, pairs: Iterable[Sequence[Any]]) -> None:
         """Each pair is one and the same expression."""
         for a, b in self._some(label, pairs):
             if not identical(sp.S(a), sp.S(b)):
                 raise FailedCheck(f"{self._name}: {label}: {a} is not {b}")
         self._passed("Exact", label)
 
-    def close(self, label: str, pairs: Iterable[tuple[Any, Any]], digits: int) -> None:
+    def close(self, label: str, pairs: Iterable[Sequence[Any]], digits: int) -> None:
         """Each pair differs by a relative 10^-digits at most."""
         with mpmath.workdps(digits + 15):
             for pair in self._some(label, pairs):
@@ -72,17 +90,20 @@ class Section:
     def table(self, caption: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         """A cell is text, such as a printed figure, or a number. Formulas in the header need their dollars."""
         body = [" & ".join(x if isinstance(x, str) else inline(x) for x in row) + r" \\" for row in rows]
-        head = rf"\hline {' & '.join(header)} \\ \hline"
-        opening = rf"\begin{{longtable}}{{{'l' * len(header)}}}\caption{{{caption}}} \\"
+        columns, head = "l" * len(header), rf"\hline {' & '.join(header)} \\ \hline"
+        if len(body) <= _UNBROKEN_ROWS:
+            lines = [rf"{caption}\\[1ex]\begin{{tabular}}{{{columns}}}{head}", *body, r"\hline\end{tabular}"]
+            self._parts.append(_block("\n".join(lines)))
+            return
+        opening = rf"\begin{{longtable}}{{{columns}}}\caption*{{{caption}}} \\"
         lines = [opening, head + r"\endfirsthead", head + r"\endhead", r"\hline\endfoot", *body, r"\end{longtable}"]
         self._parts.append("\n{\\small\n" + "\n".join(lines) + "}")
 
     def figure(self, caption: str, panels: int = 1) -> Any:
         """matplotlib axes to draw on: one, or an array of them side by side."""
         name = f"{self._name.replace('_', '-')}-{len(self._figures) + 1}.pdf"
-        self._figures[name] = Figure(figsize=(6 if panels > 1 else 5, 2.7), layout="constrained")
-        picture = rf"\includegraphics{{{name}}}"
-        self._parts.append(f"\n\\begin{{figure}}[!ht]\\centering{picture}\\caption{{{caption}}}\\end{{figure}}")
+        self._figures[name] = Figure(figsize=(5.8 if panels > 1 else 4.4, 2.2), layout="constrained")
+        self._parts.append(_block(rf"\includegraphics{{{name}}}\\ {caption}"))
         return self._figures[name].subplots(1, panels)
 
     def latex(self) -> str:
@@ -90,7 +111,8 @@ class Section:
 
     def save_figures(self, folder: Path) -> None:
         for name, figure in self._figures.items():
-            figure.savefig(folder / name, metadata={"CreationDate": None})
+            with matplotlib.rc_context(_LOOK):
+                figure.savefig(folder / name, metadata={"CreationDate": None})
 
     def _some(self, label: str, cases: Iterable[Any]) -> list[Any]:
         if not (found := list(cases)):
@@ -99,7 +121,8 @@ class Section:
 
     def _passed(self, kind: str, label: str) -> None:
         self.checks += 1
-        self._parts.append(rf"\par{{\small\leftskip=2em\llap{{$\surd$\enspace}}\textit{{{kind}:}} {label}.\par}}")
+        mark = r"\small\parskip=0.3ex\leftskip=2em\noindent\llap{$\surd$\enspace}"
+        self._parts.append(rf"\par{{{mark}\textit{{{kind}:}} {label}.\par}}")
 
 
 @dataclass(frozen=True)
@@ -110,7 +133,7 @@ class Script:
     def run(self) -> Section:
         """The script works in mpmath at 40 digits."""
         section = Section(Path(self.derive.__code__.co_filename).stem, self.title)
-        with mpmath.workdps(40):
+        with mpmath.workdps(40), matplotlib.rc_context(_LOOK):
             self.derive(section)
         return section
 
@@ -122,6 +145,12 @@ def script(title: str) -> Callable[[Callable[[Section], None]], Script]:
 def inline(value: Any) -> str:
     """A number or a short formula, for prose and cells."""
     return "$" + Printer().doprint(sp.S(value)).replace(r"\frac", r"\tfrac") + "$"
+
+
+def _block(content: str) -> str:
+    """Centred, where it stands, and on one page."""
+    opening = r"\par\medskip\begin{minipage}{\textwidth}\small\centering"
+    return "\n".join([opening, content, r"\end{minipage}\par\medskip"])
 
 
 def _number(x: Any, digits: int) -> Any:

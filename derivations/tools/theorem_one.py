@@ -27,7 +27,9 @@ def summed(terms: list[sp.Expr]) -> sp.Expr:
     functions = {function: sp.Dummy() for part in sums for function in part.atoms(sp.hyper)}
     common, rest = sp.factor(sp.Add(*sums).xreplace(functions)).as_independent(*functions.values())
     collected = sp.collect(rest, list(functions.values()), sp.factor)
-    return sp.powsimp(common) * collected.xreplace({dummy: function for function, dummy in functions.items()})
+    return sp.powsimp(common).replace(sp.exp, lambda x: sp.exp(sp.collect(x, lam, sp.factor))) * collected.xreplace(
+        {dummy: function for function, dummy in functions.items()}
+    )
 
 
 def alike(expr: sp.Expr) -> sp.Expr:

@@ -31,7 +31,8 @@ def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer
     rights = [collected(with_roots_named(right), printer.variables) for _, right in equations]
     style = style or style_of(rights)
     with printer.styled(style):
-        rights = _with_repeats_named([by_powers(tidied(right, style)) for right in rights], printer.copy())
+        rights = _without_mirror_images([by_powers(tidied(right, style)) for right in rights], printer.copy())
+        rights = _with_repeats_named(rights, printer.copy())
         pairs = [(left, right) for (left, _), right in zip(equations, rights, strict=True)]
         if len(pairs) == 1 and not named_parts(rights) and len(_rows(pairs, 0, printer.copy())[0]) == 1:
             rows = _rows(pairs, 0, printer)[0]
@@ -65,8 +66,6 @@ def _rows(
     for left, right in pending:
         head = left if isinstance(left, str) else printer.doprint(left)
         sign = _sign(right)
-        if isinstance(left, Named) and width(printer.doprint(right)) > LINE:
-            right = by_exchange(left, [part for part, _ in pending[: len(rows)]]) or right
         right, cases = _right_side(right, LINE - 3 - margin, printer)
         row = []
         for first, *rest in cases:
@@ -155,6 +154,19 @@ def _replaced(expr: sp.Basic, old: sp.Basic, new: sp.Basic, *, within_parts: boo
     if not expr.args or not expr.has(old) or (isinstance(expr, Named) and not within_parts):
         return expr
     return rebuilt(expr, [_replaced(argument, old, new, within_parts=within_parts) for argument in expr.args])
+
+
+def _without_mirror_images(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]:
+    """Of long parts that are alike but for an exchange of roots, the first is kept."""
+    kept: list[Named] = []
+    for part in sorted(named_parts(exprs), key=_by_label):
+        if "_" not in part.label or width(printer.doprint(part.body)) <= LINE:
+            continue
+        if words := by_exchange(part, kept):
+            exprs = [_replaced(expr, part, Named(part.args[0], words)) for expr in exprs]
+        else:
+            kept.append(part)
+    return exprs
 
 
 def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]:

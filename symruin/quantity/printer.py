@@ -27,7 +27,7 @@ from symruin.quantity.root_notation import Polynomial, RootNear, RootsOf
 from symruin.quantity.tidying import one_quotient, signed_exponent
 from symruin.quantity.width import width
 
-_PLAIN_NAME = re.compile(r"\\?([A-Za-z]+[0-9]*)(?:_([A-Za-z0-9]+)|_\{([A-Za-z0-9,+]+)\})?('*)", re.ASCII)
+_PLAIN_NAME = re.compile(r"\\?([A-Za-z]+[0-9]*)(?:_([A-Za-z0-9]+)|_\{([A-Za-z0-9,+-]+)\})?('*)", re.ASCII)
 _ESCAPES = {
     **{c: "\\" + c for c in "#$%&_{}"},
     "\\": r"\textbackslash{}",

@@ -8,10 +8,10 @@ from symruin.numerics.symbolic import Named
 from symruin.quantity.notation import phrase
 
 
-def by_exchange(part: Named, earlier: Sequence[object]) -> sp.Expr | None:
+def by_exchange(part: Named, earlier: Sequence[Named]) -> sp.Expr | None:
     """Words that give `part` from an earlier one, if exchanging two other parts turns that into it exactly."""
     for model in earlier:
-        if not isinstance(model, Named) or _split(model)[0] != _split(part)[0]:
+        if _split(model)[0] != _split(part)[0]:
             continue
         names: dict[Named, sp.Dummy] = {}
         old, new = (_opaque(x.body, names) for x in (model, part))
