@@ -56,6 +56,7 @@ def test_formula_7_of_borovkov_and_dickson():
         (CLASSICAL.ruin_probability(u), r"\frac{\lambda}{\beta c}\, e^{-(\beta - \lambda/c) u} &"),
         (CLASSICAL.adjustment_coefficient(), r"R = \beta - \frac{\lambda}{c} \quad \text{if } \beta c > \lambda"),
         (CLASSICAL.ruin_time_moment(u), r"\frac{1 + \beta u}{\lambda - \beta c}"),
+        (sr.Lappo.coefficient(3, 2), r"}{(\lambda_{2} - \lambda_{1}) (\lambda_{3} - \lambda_{2})}"),
         (sr.Binomial(9, p).pmf(k), r"{\binom{9}{k}}\, p^{k} (1 - p)^{9 - k}"),
         (sr.Pareto(a, mu).pdf(x), r"\frac{a}{\mu (1 + x/\mu)^{a + 1}}"),
         (sr.Discrete({1: 0.7, 2: 0.3}).cdf(x), r"0.7\, \mathrm{I}[x \geq 1] + 0.3\, \mathrm{I}[x \geq 2]"),
@@ -65,7 +66,7 @@ def test_formula_7_of_borovkov_and_dickson():
         ),
         (sr.CramerLundberg(sr.Erlang(3, 3), 1, 1.25).ruin_probability(u), "P(r) &= 5 r^{3} + 41 r^{2} + 99 r + 27"),
     ],
-    ids=["Gerber", "rate", "one case", "sign", "binomial", "one bar", "steps", "intervals", "roots"],
+    ids=["Gerber", "rate", "one case", "sign", "indices", "binomial", "one bar", "steps", "intervals", "roots"],
 )
 def test_set_as_a_person_would(quantity, expected):
     assert expected in quantity.latex()

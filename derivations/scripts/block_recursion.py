@@ -82,7 +82,7 @@ def derive(out: Section) -> None:
         "the linear operator is the same for every block, up to $U_4$", [x == operators[0] for x in operators[1:]]
     )
 
-    out.text(r"""Solve these equations in double precision for the contagion model of the next subsection, with the
+    out.text(r"""Solve these equations in double precision for the paper's Example 1 (see below), with the
         volatilities $(10, 1)$, $t = 100$ and $L = 5$.""")
     values = contagion_flow()
     values[RATE] = len(BLOCKS) / 100

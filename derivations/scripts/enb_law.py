@@ -18,8 +18,11 @@ def derive(out: Section) -> None:
     trial = g * sp.exp(-beta * (1 - g) * u)
     restart = integral(trial.subs(u, v - x) * model.claims.pdf(x).expr, x, 0, v)
     at_claim = sp.simplify(model.claims.sf(v).expr + restart)
-    decay = -at_claim.diff(v) / at_claim
-    out.show(r"\mathrm{P}(X > v) + \mathrm{E}[g e^{-\beta (1 - g) (v - X)}; X \leq v]", at_claim)
+    decay = beta * sp.expand(-at_claim.diff(v) / at_claim / beta)
+    out.show(
+        r"\mathrm{P}(X > v) + \mathrm{E}[g e^{-\beta (1 - g) (v - X)}; X \leq v]",
+        at_claim.subs(v, 0) * sp.exp(-decay * v),
+    )
 
     out.text(r"Put $v = u + cW$ and average over the wait $W$. The trial function comes back if")
     equation = z * model.waits.laplace_transform(s).expr.subs(s, c * decay)

@@ -3,6 +3,7 @@
 import sympy as sp
 
 import symruin as sr
+from derivations.tools.algebra import by_exponential
 from derivations.tools.lappo_paths import by_markov_chain, path_survival
 from derivations.tools.section import Section, script
 from derivations.tools.symbols import lam, t
@@ -18,7 +19,9 @@ def derive(out: Section) -> None:
     for k in (2, 3, 4):
         survival = path_survival([lam + i * GAP for i in range(k)], TIMES)
         if k == 2:
-            out.show("S_2", sp.expand(survival * sp.exp(lam * t)).collect(lam, sp.simplify) * sp.exp(-lam * t))
+            parts = by_exponential(survival * sp.exp(lam * t), t)
+            bracket = sp.Add(*(sp.simplify(part * sp.exp(rate * t)) for rate, part in parts.items()))
+            out.show("S_2", bracket * sp.exp(-lam * t))
         regular = sp.expand(survival * GAP ** (k - 1) * sp.exp(lam * t), power_exp=False, multinomial=False)
         regular = sp.Add(*(sp.powsimp(sp.factor(part)) for part in regular.args))
         taylor = [regular.diff(GAP, order).subs(GAP, 0) / sp.factorial(order) for order in range(k)]

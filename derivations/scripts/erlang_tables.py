@@ -42,6 +42,10 @@ def derive(out: Section) -> None:
     out.text("""Example 2 is a renewal model with $c = 1$, $u = 100$ and $t = 1000$. As reconstructed, a wait has the
         rate 0.4 with probability 0.25 and else the rate 2, and a claim is a mixture of five exponentials with mean 1
         to six digits. So there is no safety loading to speak of.""")
+    claims = examples.thorin_wikstad(0).claims
+    phases = [[f"{float(x):.10f}".rstrip("0") for x in pair] for pair in zip(claims.weights, claims.rates, strict=True)]
+    out.table("The reconstructed claims.", ["weight", "rate"], phases)
+    out.close("their mean is 1", [(claims.mean(), 1)], 6)
     rows = [
         (
             sigma,

@@ -8,7 +8,7 @@ from derivations.tools.algebra import integral, tidy
 from derivations.tools.first_claim import count_probabilities
 from derivations.tools.section import Section, script
 from derivations.tools.symbols import beta, c, lam, m, s, t, u, v
-from derivations.tools.theorem_one import series_terms, term
+from derivations.tools.theorem_one import gathered, series_terms, term
 
 
 @script("Theorem 1, from Kendall's identity")
@@ -19,17 +19,18 @@ def derive(out: Section) -> None:
         first $s = u + ct$ at which $s/c - Z(s)$, which has no upward jumps, climbs to $v + u/c$.""")
     sketches.swapped_axes(*out.figure("A sketch after their Figure 1: ruin at the fifth claim, in both views.", 2))
     out.text(r"""By Kendall's identity, that $s$ has the density of $s/c - Z(s)$ at this level, times the level over
-        $s$. With $f_m$ for the density of $m$ waits, and changing from $s$ to $t$, term $m$ is""")
-    level, waits = v + u / c, sp.Function("f_m")
+        $s$. Write $w_m$ for the density of $m$ waits; $w_0$ is a unit mass at 0. Changing from $s$ to $t$, term $m$
+        is""")
+    level, waits = v + u / c, sp.Function("w_m")
     in_s = level / s * sr.Poisson(lam * s).pmf(m).expr * waits(s / c - level)
     given_v = tidy(sp.factor(c * in_s.subs(s, u + c * t)).replace(waits, lambda time: waits(sp.expand(time))))
-    out.show(r"p_m(t \mid v)", given_v)
+    out.show(r"p_m(t \mid v)", gathered(given_v))
 
     out.text(r"""Average over the first wait's density $f_0$. The factor that is linear in $v$ leaves two convolutions:
-        $g_m$ of $f_m$ with $f_0(t)$, and $h_m$ of $f_m$ with $t f_0(t)$. So the defective density of $T$ is""")
+        $g_m$ of $w_m$ with $f_0(t)$, and $h_m$ of $w_m$ with $t f_0(t)$. So the defective density of $T$ is""")
     linear, g_m, h_m = given_v / waits(t - v), sp.Function("g_m")(t), sp.Function("h_m")(t)
     averaged = sp.factor(linear.subs(v, 0) * g_m + linear.diff(v) * h_m)
-    out.show("p(u,t)", sp.Sum(tidy(averaged), (m, 0, sp.oo)))
+    out.show("p(u,t)", sp.Sum(gathered(tidy(averaged)), (m, 0, sp.oo)))
     out.same("this is their Theorem 1, from which the next subsections start", [(averaged, term(g_m, h_m))])
 
     model = sr.SparreAndersen(sr.Exponential(lam), sr.Erlang(2, beta), c)

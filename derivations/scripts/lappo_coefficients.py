@@ -46,7 +46,7 @@ def derive(out: Section) -> None:
     kept, added = parts[new - own], compact(parts[new - last])
     old = sp.Function("c_{k-1}")(J)
     out.show("c_k(j)", old * kept)
-    out.show("c_k(k - 1)", sp.Sum(old * added, (J, 1, K - 2)))
+    out.show("c_k(k - 1)", -sp.Sum(-old * added, (J, 1, K - 2)))
 
     def step(factor: sp.Expr, k: int, j: int) -> sp.Expr:
         values = RATES[j - 1], RATES[k - 2], RATES[k - 1], TIMES[k - 3], TIMES[k - 2]

@@ -37,7 +37,7 @@ def overshoot(axes: Any) -> None:
     axes.set_yticks([0, _SURPLUS, _SURPLUS + 0.35], ["0", "$u$", "$u + y$"])
     axes.set_xticks([0, start], ["0", "$T$"])
     axes.set(ylabel="loss")
-    axes.legend(loc="lower left", ncols=2)
+    axes.legend(loc=(0.05, 0.53), ncols=2)
 
 
 def fluid_flow(left: Any, right: Any) -> None:

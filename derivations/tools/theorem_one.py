@@ -27,9 +27,12 @@ def summed(terms: list[sp.Expr]) -> sp.Expr:
     functions = {function: sp.Dummy() for part in sums for function in part.atoms(sp.hyper)}
     common, rest = sp.factor(sp.Add(*sums).xreplace(functions)).as_independent(*functions.values())
     collected = sp.collect(rest, list(functions.values()), sp.factor)
-    return sp.powsimp(common).replace(sp.exp, lambda x: sp.exp(sp.collect(x, lam, sp.factor))) * collected.xreplace(
-        {dummy: function for function, dummy in functions.items()}
-    )
+    return gathered(common) * collected.xreplace({dummy: function for function, dummy in functions.items()})
+
+
+def gathered(expr: sp.Expr) -> sp.Expr:
+    """With one exponential, and lambda (u + ct) kept together in it."""
+    return sp.powsimp(expr, combine="exp").replace(sp.exp, lambda x: sp.exp(sp.collect(x, lam)))
 
 
 def alike(expr: sp.Expr) -> sp.Expr:

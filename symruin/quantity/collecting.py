@@ -9,7 +9,7 @@ import sympy as sp
 from symruin.numerics.symbolic import Named, census, release
 from symruin.quantity.ordering import degree_in, named_unknown
 from symruin.quantity.root_notation import RootsOf
-from symruin.quantity.tidying import is_radical, is_small_power, product, rebuilt, size
+from symruin.quantity.tidying import is_radical, is_small_power, product, rebuilt, signed, size
 
 _MOST_OPERATIONS = 120
 _MOST_NODES = 6_000
@@ -84,7 +84,7 @@ def _by_rate(total: sp.Expr, variable: sp.Symbol) -> dict[sp.Expr, list[sp.Expr]
 
 def _sum_of(groups: dict[sp.Expr, list[sp.Expr]]) -> sp.Expr:
     """The sum of each key times the sum of its terms."""
-    parts = [[product([key, sp.Add(*terms, evaluate=False)])] if key != 1 else terms for key, terms in groups.items()]
+    parts = [[signed([key, sp.Add(*terms, evaluate=False)])] if key != 1 else terms for key, terms in groups.items()]
     return sp.Add(*(term for part in parts for term in part), evaluate=False)
 
 

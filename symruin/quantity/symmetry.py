@@ -1,5 +1,6 @@
 """Long named parts that differ only in which root they belong to. The first is set, and the others refer to it."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import sympy as sp
@@ -18,7 +19,8 @@ def by_exchange(part: Named, earlier: Sequence[Named]) -> sp.Expr | None:
         for a, b in ((a, b) for a in names for b in names if _split(a)[0] == _split(b)[0]):
             if (_split(a)[1], _split(b)[1]) != (_split(model)[1], _split(part)[1]):
                 continue
-            if old.xreplace({names[a]: names[b], names[b]: names[a]}) == new and not _depends(names, a, b):
+            exchanged = old.xreplace({names[a]: names[b], names[b]: names[a]})
+            if not _depends(names, a, b) and _normal(exchanged) == _normal(new):
                 return phrase(model, " with ", a, " and ", b, " exchanged")
     return None
 
@@ -31,6 +33,18 @@ def _split(part: Named) -> tuple[str, str]:
 def _depends(names: dict[Named, sp.Dummy], *exchanged: Named) -> bool:
     """Whether a third part is defined by one of the two, which would leave open what the exchange does to it."""
     return any(other.body.has(*exchanged) for other in names)
+
+
+def _normal(expr: sp.Expr) -> tuple[sp.Expr, frozenset[tuple[sp.Expr, sp.Expr]]]:
+    """A product's sign and size, and its powers. Each bracket is multiplied out, and has a fixed sign."""
+    scale, powers = sp.S.One, Counter[sp.Expr]()
+    for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(expr)):
+        if exponent.is_Integer:
+            content, base = sp.expand_mul(base).as_content_primitive()
+            sign = -1 if base.could_extract_minus_sign() else 1
+            scale, base = scale * (sign * content) ** exponent, sign * base
+        powers[base] += exponent
+    return scale, frozenset(item for item in powers.items() if item[0] != 1)
 
 
 def _opaque(node: sp.Basic, names: dict[Named, sp.Dummy]) -> sp.Basic:

@@ -37,7 +37,7 @@ def tidied(expr: sp.Expr, style: Style) -> sp.Expr:
     def whole(node: sp.Expr) -> sp.Expr:
         """Where no sum stands around it, a difference takes in the sign of its product."""
         tidy = visit(node)
-        return _signed(list(tidy.args), turn=True) if tidy.is_Mul else tidy
+        return signed(list(tidy.args), turn=True) if tidy.is_Mul else tidy
 
     def inside(factor: sp.Expr) -> sp.Expr:
         if factor.is_Pow and factor.exp.is_Rational:
@@ -66,7 +66,9 @@ def rebuilt(node: sp.Basic, args: Sequence[sp.Basic]) -> sp.Basic:
 
 
 def signed_exponent(exponent: sp.Expr) -> sp.Expr:
-    """A rate with radicals as a positive number behind its sign: -2(4 - sqrt(11))u/5."""
+    """Signs come out of brackets: -a(u + t), and a rate with radicals as a positive number, -2(4 - sqrt(11))u/5."""
+    terms = [signed(list(term.args)) if term.is_Mul else term for term in sp.Add.make_args(exponent)]
+    exponent = sp.Add(*terms, evaluate=False)
     rates = [f for f in exponent.args if f.is_Add and is_radical(f)] if exponent.is_Mul else []
     if len(rates) != 1:
         return exponent
@@ -123,7 +125,7 @@ def _over_one_bar(terms: list[sp.Expr], style: Style) -> sp.Expr:
         return total
     above = [product([sp.Integer(common), *(f for f in sp.Mul.make_args(t) if f not in symbolic[0])]) for t in terms]
     above = [part for term in above for part in sp.Add.make_args(term)]
-    return _signed([sp.Rational(1, common), sp.Add(*above, evaluate=False), *symbolic[0]])
+    return signed([sp.Rational(1, common), sp.Add(*above, evaluate=False), *symbolic[0]])
 
 
 def size(expr: sp.Expr) -> int:
@@ -137,7 +139,7 @@ def _cleared(factors: list[sp.Expr], style: Style) -> sp.Expr:
     nested = [b for b in bases if b.is_Add and not is_tall(b) and _has_bar(b, style) and not shows(b, (sp.Float,))]
     divides = any(is_small_power(factor) and factor.exp < 0 for factor in factors)
     if not (divides and nested) or sum(map(size, nested)) > _MOST_OPERATIONS:
-        return _signed(factors)
+        return signed(factors)
     hidden: dict[sp.Expr, sp.Dummy] = {}
     masked = [
         _masked(factor, hidden, sp.factor if base in nested else None)
@@ -145,7 +147,7 @@ def _cleared(factors: list[sp.Expr], style: Style) -> sp.Expr:
     ]
     back = {dummy: node for node, dummy in hidden.items()}
     coefficient, rest = sp.Mul(*(part for factor in masked for part in sp.Mul.make_args(factor))).as_coeff_mul()
-    return _signed([coefficient, *(_unmasked(factor, back) for factor in rest)], turn=True)
+    return signed([coefficient, *(_unmasked(factor, back) for factor in rest)], turn=True)
 
 
 def _masked(
@@ -164,7 +166,7 @@ def _unmasked(node: sp.Expr, back: dict[sp.Dummy, sp.Expr]) -> sp.Expr:
     return node.func(*(_unmasked(part, back) for part in node.args), evaluate=False)
 
 
-def _signed(factors: list[sp.Expr], *, turn: bool = False) -> sp.Expr:
+def signed(factors: list[sp.Expr], *, turn: bool = False) -> sp.Expr:
     """Brackets of negative terms give up their sign. With `turn`, a difference takes in a minus before the whole."""
     for place, factor in enumerate(list(factors)):
         base, power = factor.args if is_small_power(factor) else (factor, 1)
@@ -172,11 +174,23 @@ def _signed(factors: list[sp.Expr], *, turn: bool = False) -> sp.Expr:
             factors[place] = _opposite(base, power)
             factors.append(sp.S.NegativeOne**power)
     if turn and is_negative(product(factors)):
-        for place, factor in enumerate(factors):
-            base, power = factor.args if is_small_power(factor) else (factor, 1)
-            if base.is_Add and power % 2 and any(map(is_negative, base.args)):
-                return product([sp.S.NegativeOne, *factors[:place], _opposite(base, power), *factors[place + 1 :]])
+        powers = [factor.args if is_small_power(factor) else (factor, 1) for factor in factors]
+        odd = [i for i, (base, power) in enumerate(powers) if base.is_Add and power % 2]
+        kinds = {i: _index_order(powers[i][0]) for i in odd if any(map(is_negative, powers[i][0].args))}
+        rising, plain = ([i for i, kind in kinds.items() if kind == wanted] for wanted in (1, 0))
+        for place in (rising if len(rising) % 2 else plain)[:1]:
+            return product([sp.S.NegativeOne, *factors[:place], _opposite(*powers[place]), *factors[place + 1 :]])
     return product(factors)
+
+
+def _index_order(difference: sp.Expr) -> int:
+    """1 for R_1 - R_2, -1 for R_2 - R_1, which is the usual way round, and 0 for any other sum."""
+    sides = [negated(term) if is_negative(term) else term for term in sorted(difference.args, key=is_negative)]
+    names = [x.label if isinstance(x, Named) else x.name if x.is_Symbol else "" for x in sides]
+    stems, _, indices = zip(*(name.partition("_") for name in names), strict=True)
+    if len(sides) != 2 or stems[0] != stems[1] or not all(index.isdigit() for index in indices):
+        return 0
+    return 1 if int(indices[0]) < int(indices[1]) else -1
 
 
 def _opposite(base: sp.Expr, power: int) -> sp.Expr:

@@ -35,12 +35,16 @@ def by_sympy(quantity, digits=25, **values):
     return real
 
 
-def compile_latex(pieces, folder, preamble=r"\documentclass{article}\usepackage{amsmath}"):
-    """Compile text-mode pieces with amsmath alone, unless told otherwise. Nothing may fail or run into the margin."""
+def require_pdflatex():
     if not shutil.which("pdflatex"):
         if os.environ.get("SYMRUIN_REQUIRE_TEX"):
             pytest.fail("pdflatex is required here, and is missing")
         pytest.skip("pdflatex is not installed")
+
+
+def compile_latex(pieces, folder, preamble=r"\documentclass{article}\usepackage{amsmath}"):
+    """Compile text-mode pieces with amsmath alone, unless told otherwise. Nothing may fail or run into the margin."""
+    require_pdflatex()
     source = "\n\n".join([preamble, r"\begin{document}", *pieces, r"\end{document}"])
     (folder / "test.tex").write_text(source)
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "test.tex"]
