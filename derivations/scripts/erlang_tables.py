@@ -7,7 +7,7 @@ import sympy as sp
 
 from derivations.tools import examples
 from derivations.tools.printed import YU_STANFORD_REN_1, YU_STANFORD_REN_2
-from derivations.tools.section import DIGITS, Section, script
+from derivations.tools.section import DIGITS, Section, inline, script
 
 
 def cut_off(printed: str, value: sp.Float) -> bool:
@@ -40,12 +40,13 @@ def derive(out: Section) -> None:
         out.close("the last extrapolation is the fixed-horizon value", [(better[-1], exact)], 4)
 
     out.text("""Example 2 is a renewal model with $c = 1$, $u = 100$ and $t = 1000$. As reconstructed, a wait has the
-        rate 0.4 with probability 0.25 and else the rate 2, and a claim is a mixture of five exponentials with mean 1
-        to six digits. So there is no safety loading to speak of.""")
-    claims = examples.thorin_wikstad(0).claims
+        rate 0.4 with probability 0.25 and else the rate 2, and a claim is a mixture of five exponentials.""")
+    claims, loading = examples.THORIN_WIKSTAD_CLAIMS, examples.thorin_wikstad(0).loading.evalf(2)
+    out.text(
+        f"Their mean is {inline(claims.mean().evalf(6))}, which leaves a safety loading of only {inline(loading)}."
+    )
     phases = [[f"{float(x):.10f}".rstrip("0") for x in pair] for pair in zip(claims.weights, claims.rates, strict=True)]
     out.table("The reconstructed claims.", ["weight", "rate"], phases)
-    out.close("their mean is 1", [(claims.mean(), 1)], 6)
     rows = [
         (
             sigma,

@@ -5,6 +5,11 @@ from typing import Any
 
 import symruin as sr
 
+THORIN_WIKSTAD_CLAIMS = sr.HyperExponential(
+    weights=[0.6635948, 0.3114878, 0.02405664, 0.0008425574, 0.0000182026],
+    rates=[3.675472, 0.7116063, 0.09447445, 0.009322980, 0.0004965620],
+)
+
 
 def borovkov_dickson(**options: Any) -> sr.SparreAndersen:
     return sr.SparreAndersen(sr.Exponential(1), sr.Erlang(2, 2), premium=1.1, **options)
@@ -35,8 +40,5 @@ def contagion(volatility: object) -> sr.MarkovModulated:
 
 def thorin_wikstad(volatility: object) -> sr.SparreAndersen:
     """Their Example 2, likewise reconstructed, to fit their Table 2."""
-    claims = sr.HyperExponential(
-        weights=[0.6635948, 0.3114878, 0.02405664, 0.0008425574, 0.0000182026],
-        rates=[3.675472, 0.7116063, 0.09447445, 0.009322980, 0.0004965620],
-    )
-    return sr.SparreAndersen(claims, sr.HyperExponential([0.25, 0.75], [0.4, 2]), premium=1, volatility=volatility)
+    waits = sr.HyperExponential([0.25, 0.75], [0.4, 2])
+    return sr.SparreAndersen(THORIN_WIKSTAD_CLAIMS, waits, premium=1, volatility=volatility)

@@ -29,7 +29,7 @@ def transform(
     left: sp.Expr,
 ) -> list[Step]:
     lundberg = sp.Eq(z * A(delta + c * R) * B(-R), 1, evaluate=False)
-    equation = phrase("the roots of ", lundberg, ", Re ", sp.Gt(R, 0, evaluate=False))
+    equation = phrase("the ", _M, " rightmost roots of ", lundberg)
     text = (
         "B is the claims' transform, with a denominator q of degree m. Lundberg's equation has m roots in the right "
         "half plane, which Newton's and Aberth's iterations find; they converge quadratically, also near zero loading."
