@@ -23,8 +23,8 @@ A, A1, B, PHI = sp.Function("A"), sp.Function("A_1"), sp.Function("B"), sp.Funct
 S, DELTA = sp.Dummy("s", positive=True), sp.Dummy("delta", positive=True)
 
 FAR_ON_A_LATTICE = Step(
-    "At a horizon of many steps, that sum is one Taylor coefficient of a generating function. Cauchy's formula makes it "
-    "an alternating series, which is accelerated."
+    "At a horizon of many steps, that sum is one Taylor coefficient of a generating function. Cauchy's formula makes "
+    "it an alternating series, which is accelerated."
 )
 
 

@@ -67,13 +67,13 @@ def ordered_terms(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr
     labels = [_coefficient_label(term) for term in terms]
     if all(labels) and len(set(labels)) == len(labels) and len({label[:1] for label in labels}) == 1:
         terms.sort(key=_coefficient_label)
-    if not expr.free_symbols and len(terms) == 2 and expr.has(sp.I):
+    if not _symbols(expr) and len(terms) == 2 and expr.has(sp.I):
         return sorted(terms, key=lambda term: term.has(sp.I))
     constants = [term for term in terms if term.is_Number]
     others = [term for term in terms if not term.is_Number]
     constant_leads = any(_wants_constant_first(term, variables) for term in others)
     terms = constants + others if constant_leads else others + constants
-    if is_negative(terms[0]) and terms[0].is_Number and len(expr.free_symbols) == 1 and not expr.has(sp.Function):
+    if is_negative(terms[0]) and terms[0].is_Number and len(_symbols(expr)) == 1 and not expr.has(sp.Function):
         terms = terms if is_negative(terms[-1]) else terms[::-1]
     if is_negative(terms[0]):
         first = next((term for term in terms if not is_negative(term)), terms[0])
@@ -125,13 +125,21 @@ def structure(expr: sp.Basic) -> tuple[Any, ...]:
     return (parts[0][0] if expr.is_Pow else str(name)), 0, parts
 
 
+@lru_cache(maxsize=4096)
+def _symbols(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    """The free ones. sympy rebuilds a sum or an integral each time that it is asked for them."""
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        return frozenset().union(*map(_symbols, expr.args))
+    return frozenset(expr.free_symbols)
+
+
 def degree_in(variable: sp.Expr, term: sp.Expr) -> int:
     return sum(_power_of(variable, factor) for factor in sp.Mul.make_args(term))
 
 
 def named_unknown(expr: sp.Expr) -> Named | None:
     """The one named part, such as a root, of which a sum of constants shows higher powers."""
-    if expr.free_symbols - {ROOT}:
+    if _symbols(expr) - {ROOT}:
         return None
     factors = (factor for term in expr.args for factor in sp.Mul.make_args(term))
     found = {f.base for f in factors if f.is_Pow and isinstance(f.base, Named) and _power_of(f.base, f) > 1}
@@ -141,7 +149,7 @@ def named_unknown(expr: sp.Expr) -> Named | None:
 def _series_variable(expr: sp.Expr) -> sp.Symbol | None:
     """The symbol of which the terms hold the powers 0, 1, 2 and so on, if there is one such and over three terms."""
     powers = list(range(len(expr.args)))
-    symbols = expr.free_symbols if len(powers) > 3 else ()
+    symbols = _symbols(expr) if len(powers) > 3 else ()
     found = [x for x in symbols if sorted(degree_in(x, term) for term in expr.args) == powers]
     return found[0] if len(found) == 1 else None
 
@@ -157,7 +165,7 @@ def _polynomial_variable(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Ex
     """The unknown of an equation, if `expr` is a polynomial in it. Its high powers come first."""
     if root := named_unknown(expr):
         return root
-    unknowns = [s for s in expr.free_symbols if s.is_Dummy and not s.is_integer and s not in variables]
+    unknowns = [s for s in _symbols(expr) if s.is_Dummy and not s.is_integer and s not in variables]
     if len(unknowns) != 1 or shows(expr, (sp.Function,)):
         return None
     factors = [f for term in expr.args for f in sp.Mul.make_args(term) if f.has(unknowns[0])]
@@ -192,12 +200,12 @@ def _wants_constant_first(term: sp.Expr, variables: Sequence[sp.Symbol]) -> bool
 
 
 def _counts(term: sp.Expr) -> bool:
-    return any(symbol.is_integer for symbol in term.free_symbols) and not shows(term, (sp.Pow, sp.Function))
+    return any(symbol.is_integer for symbol in _symbols(term)) and not shows(term, (sp.Pow, sp.Function))
 
 
 def _running(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Symbol]:
     """The variables, and after them those of integration and summation."""
-    return [*variables, *sorted((s for s in expr.free_symbols if s.is_Dummy and s not in variables), key=str)]
+    return [*variables, *sorted((s for s in _symbols(expr) if s.is_Dummy and s not in variables), key=str)]
 
 
 def _rank(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> int:
@@ -211,8 +219,8 @@ def _term_key(term: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
     exponent = sp.Add(*(f.args[0] for f in factors if isinstance(f, sp.exp))).xreplace(
         dict.fromkeys(variables, sp.S.One)
     )
-    if len(exponent.free_symbols) == 1 and not exponent.has(Named, sp.CRootOf):
-        exponent = exponent.xreplace(dict.fromkeys(exponent.free_symbols, sp.S.One))
+    if len(_symbols(exponent)) == 1 and not exponent.has(Named, sp.CRootOf):
+        exponent = exponent.xreplace(dict.fromkeys(_symbols(exponent), sp.S.One))
     decay = (
         -complex(exponent).real
         if exponent.is_number and not exponent.has(Named, sp.CRootOf, sp.Sum, sp.Integral)
@@ -224,7 +232,7 @@ def _term_key(term: sp.Expr, variables: Sequence[sp.Symbol]) -> tuple[Any, ...]:
     degree = float(sum(e for base, e in powers if _rank(base, variables) and e.is_Number))
     bare = term.as_coeff_Mul()[1]
     late = (shows(term, _OPERATORS), decay, special, waves, any(map(_is_root, factors)), not _counts(term))
-    size = -len(bare.free_symbols) * (not bare.has(sp.Function))
+    size = -len(_symbols(bare)) * (not bare.has(sp.Function))
     plain = [factor for factor in factors if not isinstance(factor, (AppliedUndef, *_OPERATORS))]
     weights = max((_rank(factor, variables) for factor in plain), default=0) or len(variables) + 1
     rank = _rank(term, variables), weights * (len(plain) < len(factors))
@@ -243,12 +251,10 @@ def _factor_key(factor: sp.Expr, variables: Sequence[sp.Symbol], as_rate: bool) 
     elif isinstance(base, sp.Function):
         kind = 4 if isinstance(base, sp.factorial | sp.binomial) else 6
     else:
-        kind = (
-            1 if base.is_Symbol or isinstance(base, Named) else 3 if base.free_symbols or shows(base, (Named,)) else 0
-        )
+        kind = 1 if base.is_Symbol or isinstance(base, Named) else 3 if _symbols(base) or shows(base, (Named,)) else 0
     return kind, rank, isinstance(base, Named), _greek_first(base)
 
 
 def _greek_first(expr: sp.Expr) -> tuple[bool, Any]:
-    greek = any(symbol.name in greek_letters_set for symbol in expr.free_symbols)
+    greek = any(symbol.name in greek_letters_set for symbol in _symbols(expr))
     return not greek, structure(expr)

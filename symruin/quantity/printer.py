@@ -251,7 +251,7 @@ class Printer(LatexPrinter):
 
     def _as_quotient(self, expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         """1/2 + sqrt(5)/2 over its common denominator."""
-        if not expr.is_number or self._slashed or expr.has(sp.Function, sp.Float, Named) or len(expr.args) != 2:
+        if len(expr.args) != 2 or self._slashed or expr.has(sp.Function, sp.Float, Named) or not expr.is_number:
             return None
         top, bottom = expr.as_numer_denom()
         return (top, bottom) if bottom.is_Integer and bottom > 1 and top.is_Add else None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 LINE = 66
 """The text width of the `article` class at 10 pt is 69 digits."""
@@ -22,6 +23,7 @@ _WIDTHS = {
 }
 
 
+@lru_cache(maxsize=8192)
 def width(latex: str) -> float:
     return _run(iter(_TOKEN.findall(latex)))
 
