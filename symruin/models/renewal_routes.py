@@ -80,5 +80,7 @@ class RenewalRoutes(TransformRoutes):
         meaning = phrase("P(ruin from above ", x, ", deficit above ", y, ")")
         return [
             steps.transforms(self.arrivals),
-            Step(text, [(ANSWER, inclusion), (tail(x, y), meaning)], "Ng and Yang (2005), with Lin and Liu's discussion"),
+            Step(
+                text, [(ANSWER, inclusion), (tail(x, y), meaning)], "Ng and Yang (2005), with Lin and Liu's discussion"
+            ),
         ]
