@@ -19,7 +19,9 @@ def derive(out: Section) -> None:
     for k in (2, 3, 4):
         survival = path_survival([lam + i * GAP for i in range(k)], TIMES)
         if k == 2:
-            out.show("S_2", sp.Add(*(sp.factor(a) * sp.exp(b * t) for b, a in by_exponential(survival, t).items())))
+            parts = by_exponential(survival * sp.exp(lam * t), t)
+            bracket = sp.Add(*(sp.simplify(part * sp.exp(rate * t)) for rate, part in parts.items()))
+            out.show("S_2", bracket * sp.exp(-lam * t))
         regular = sp.expand(survival * GAP ** (k - 1) * sp.exp(lam * t), power_exp=False, multinomial=False)
         regular = sp.Add(*(sp.powsimp(sp.factor(part)) for part in regular.args))
         taylor = [regular.diff(GAP, order).subs(GAP, 0) / sp.factorial(order) for order in range(k)]

@@ -1,5 +1,6 @@
 """The route to a quantity, step by step, as text or LaTeX."""
 
+import re
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -23,7 +24,7 @@ _AGREED = (
 )
 
 
-def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
+def explanation_steps(request: Request, formula: sp.Expr | None, *, with_result: bool = True) -> list[Step]:
     """The steps of the route that gives the numbers, the closed form if there is one, and the check of the digits."""
     routes = request.routes()
     route = request.chosen(routes)
@@ -32,6 +33,7 @@ def explanation_steps(request: Request, formula: sp.Expr | None) -> list[Step]:
         source = next(r for r in routes if r.formula and r.formula() is not None)
         if source is not route:
             steps += [step for step in source.steps() if step.text not in {known.text for known in steps}]
+    if formula is not None and with_result:
         use = "The numbers come from this expression." if route.solver is None else ""
         equations = (source.display and source.display(None)) or [(ANSWER, formula)] * (census(formula).total() < LONG)
         text = "The result in closed form." if equations else "The closed form, too long to show here, is in .expr."
@@ -62,7 +64,8 @@ class Explanation:
 
     def latex(self) -> str:
         """Paragraphs with displayed formulas, for LaTeX's text mode, with amsmath."""
-        subject = rf"\texttt{{\frenchspacing {escaped(self._subject)}}}"
+        breakable = re.sub(r"[(*/+]|\d{20}", r"\g<0>\\allowbreak{}", escaped(self._subject))
+        subject = rf"\texttt{{\frenchspacing {breakable}}}"
         opening = rf"{{\raggedright\noindent ${self._notation}$ for {subject}.\par}}"
         return f"{opening}\n\n{steps_latex(self._steps, self._notation, self._printer)}"
 
