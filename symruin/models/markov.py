@@ -51,8 +51,16 @@ class MarkovModel(RiskModel):
         return replace(environment, initial=stationary(environment.generator, classes[0]))
 
     @cached_property
+    def _terms(self) -> Environment:
+        return self._environment.trimmed()
+
+    @cached_property
     def _routes(self) -> Routes:
-        return markov_routes(self._environment.trimmed())
+        return markov_routes(self._terms)
+
+    def _priced(self, premium: sp.Expr) -> "MarkovModel":
+        scaled = [premium * sp.cancel(rate / self.premium[0]) for rate in self.premium]
+        return type(self)(**{**self._arguments, "premium": scaled})
 
     def _finish(
         self, size: int, own: dict[str, Any], claims: object, premium: object, volatility: object, initial: object

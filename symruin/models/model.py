@@ -9,9 +9,11 @@ from symruin.distributions.penalty import as_penalty
 from symruin.distributions.sizes.law import Law
 from symruin.errors import ParameterError
 from symruin.models import questions
+from symruin.models.capital import REQUIRED_CAPITAL, REQUIRED_PREMIUM, Unpriced
 from symruin.models.claims_until_ruin import ClaimsUntilRuin
 from symruin.models.deficit import deficit_law
 from symruin.models.ladder import Ladder, toeplitz_blocks
+from symruin.models.long_run import Terms
 from symruin.models.questions import Asked
 from symruin.models.routes import Routes
 from symruin.numerics.domains import whole_number
@@ -37,6 +39,15 @@ class RiskModel(Parametric):
     @cached_property
     def _bounds(self) -> Any:
         return self._routes
+
+    @property
+    def _terms(self) -> Terms:
+        """The model in canonical terms."""
+        raise NotImplementedError
+
+    def _priced(self, premium: sp.Expr) -> "RiskModel":
+        """The model with another premium. Where there is one for each state, this is the first, and the ratios stay."""
+        raise NotImplementedError
 
     def ruin_probability(
         self, u: object, t: object = sp.oo, *, cause: str | None = None, method: str | None = None
@@ -104,6 +115,28 @@ class RiskModel(Parametric):
     def ruin_probability_asymptotic(self, u: object) -> Quantity:
         """The Cramer-Lundberg approximation C exp(-R u), whose ratio to the ruin probability tends to 1."""
         return ask(questions.ASYMPTOTIC, self, u)
+
+    def required_capital(self, probability: object, t: object = sp.oo, *, method: str | None = None) -> Quantity:
+        """The least u for which ruin by time t has at most this probability; 0 if none is needed.
+
+        `UndefinedQuantityError` if no capital suffices.
+
+        >>> import symruin as sr
+        >>> model = sr.CramerLundberg(claims=sr.Exponential(1), rate=1, premium=1.25)
+        >>> model.required_capital(0.005).expr
+        5*log(160)
+        """
+        return ask(REQUIRED_CAPITAL, self, probability, t, method=method)
+
+    def required_premium(
+        self, probability: object, u: object, t: object = sp.oo, *, method: str | None = None
+    ) -> Quantity:
+        """The least premium rate for which ruin by time t has at most this probability; 0 if none is needed.
+
+        The model's own premium or loading plays no part. Where each state has its own premium, all are scaled by one
+        factor, and the result is the premium of the first state. `UndefinedQuantityError` if no premium suffices.
+        """
+        return ask(REQUIRED_PREMIUM, Unpriced(self), probability, u, t, method=method)
 
     def ladder(self, delta: object = 0, z: object = 1) -> Ladder:
         """The matrices behind the results for phase-type claims."""

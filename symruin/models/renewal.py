@@ -82,6 +82,13 @@ class RenewalModel(RiskModel):
         first = None if self._renewal.arrivals.ordinary else self._renewal.arrivals.first._esscher(tilt)
         return SparreAndersen(claims, waits, premium, first_wait=first, volatility=self.volatility)
 
+    @property
+    def _terms(self) -> Renewal:
+        return self._renewal
+
+    def _priced(self, premium: sp.Expr) -> "RenewalModel":
+        return type(self)(**{**self._arguments, "premium": premium, "loading": None})
+
     def _rate(self) -> Number:
         return self._bounds.rate()
 

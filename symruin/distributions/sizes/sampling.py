@@ -32,14 +32,22 @@ def draw_from_density(
     generator: np.random.Generator,
     count: int,
 ) -> np.ndarray:
-    """Invert a tabulated distribution function.
+    """Invert a tabulated distribution function."""
+    edges, masses = tabulated(density, centre, spread, kinks)
+    cumulative = np.concatenate([[0], np.cumsum(masses)])
+    return np.exp(np.interp(generator.random(count) * cumulative[-1], cumulative, edges))
 
-    The cells are in log x: fine near `centre`, in units of the relative `spread`, and wider away from it. Each has its
+
+def tabulated(
+    density: Callable[[arb], Number], centre: float, spread: float, kinks: Sequence[float]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The edges of cells in log x, and their masses.
+
+    The cells are fine near `centre`, in units of the relative `spread`, and wider away from it. Each has its
     midpoint's density, which leaves an error near 1e-6 in the distribution function.
     """
     reach = math.asinh(_LOG_RANGE / spread)
     edges = np.union1d(math.log(centre) + spread * np.sinh(np.linspace(-reach, reach, _CELLS)), np.log(kinks))
     middles = (arb(float(y)).exp().mid() for y in (edges[1:] + edges[:-1]) / 2)
     masses = np.array([float(ball(density(x)) * x) for x in middles]) * np.diff(edges)
-    cumulative = np.concatenate([[0], np.cumsum(np.maximum(np.nan_to_num(masses), 0))])
-    return np.exp(np.interp(generator.random(count) * cumulative[-1], cumulative, edges))
+    return edges, np.maximum(np.nan_to_num(masses), 0)
