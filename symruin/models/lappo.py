@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import Any, Self
 
+import numpy as np
 import sympy as sp
 
 from symruin.distributions.dependent_claims import ClaimSequence, IndependentClaims
 from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.law import Law
-from symruin.errors import ParameterError
+from symruin.errors import ParameterError, UnsupportedModelError
 from symruin.formulas import lappo
+from symruin.models import simulation
 from symruin.models.lappo_routes import LappoRoutes, coefficient_step
+from symruin.models.renewal import CramerLundberg
 from symruin.numerics import limits
 from symruin.numerics.compiler import number
 from symruin.numerics.crossings import Rising
@@ -21,6 +24,8 @@ from symruin.quantity.parametric import Parametric, substituted, symbols_in
 from symruin.quantity.quantity import Quantity, ask
 from symruin.quantity.route import Question, Route, pointwise
 from symruin.quantity.user_function import UserFunction
+from symruin.solvers.simulation.result import Simulation
+from symruin.solvers.simulation.sequence_walk import SequenceWalk
 
 _NOTATIONS = {
     "ruin_probability": r"\mathrm{P}(T \leq <t>)",
@@ -74,6 +79,26 @@ class Lappo(Parametric):
         """The defective density of T. It drops wherever the income reaches an integer."""
         return self._ask("ruin_time_density", t, until, method)
 
+    def simulate(self, t: object = sp.oo, *, paths: int, seed: int | np.random.Generator | None) -> Simulation:
+        """Simulate `paths` paths until ruin or the time t. One `seed` gives one result.
+
+        An infinite horizon needs independent claims, one rate and a linear income.
+        """
+        horizon = EXTENDED_NONNEGATIVE(t, "t")
+        simulation.require_numbers(self, horizon)
+        if horizon is not sp.oo:
+            count, generator = simulation.settings(paths, seed)
+            return simulation.run(
+                SequenceWalk(self._sequence, self._rate, self._income, horizon), count, generator, "plain"
+            )
+        capital, premium = self._income.line or (0, 0)
+        if not (isinstance(self.claims, Discrete) and self._single_rate is not None and premium != 0):
+            raise UnsupportedModelError(
+                "simulate needs a finite horizon t here: an infinite one works with independent claims, one rate and "
+                "a linear income"
+            )
+        return CramerLundberg(self.claims, self._single_rate, premium).simulate(capital, paths=paths, seed=seed)
+
     @staticmethod
     def coefficient(k: int, j: int, rates: object = None, times: object = None) -> Quantity:
         """Lappo's c_k(j), for 1 <= j < k, in the distinct `rates` lambda_1, ... and the `times` z_1, ...
@@ -112,17 +137,23 @@ class Lappo(Parametric):
         return self.rates if isinstance(self.rates, sp.Expr) and not _named(self.rates, "i") else None
 
     def _first_rates(self, count: int) -> list[sp.Expr]:
+        if isinstance(self.rates, tuple) and len(self.rates) < count:
+            raise ParameterError(
+                f"rates has {len(self.rates)} entries, but {count} are needed: the income can pay {count - 1} "
+                "claims by this horizon, and the next one ruins"
+            )
+        return [self._rate(i) for i in range(1, count + 1)]
+
+    def _rate(self, i: int) -> sp.Expr:
+        """That of the wait for claim number i."""
         if isinstance(self.rates, tuple):
-            if len(self.rates) < count:
-                raise ParameterError(
-                    f"rates has {len(self.rates)} entries, but {count} are needed: the income can pay {count - 1} "
-                    "claims by this horizon, and the next one ruins"
-                )
-            return list(self.rates[:count])
+            if len(self.rates) < i:
+                raise ParameterError(f"rates has {len(self.rates)} entries, but the wait for claim {i} is needed too")
+            return self.rates[i - 1]
         if isinstance(self.rates, UserFunction):
-            return [self.rates(i) for i in range(1, count + 1)]
-        numbers = (dict.fromkeys(_named(self.rates, "i"), sp.Integer(i)) for i in range(1, count + 1))
-        return [POSITIVE(self.rates.xreplace(at), f"the rate of claim {i}") for i, at in enumerate(numbers, 1)]
+            return self.rates(i)
+        at = dict.fromkeys(_named(self.rates, "i"), sp.Integer(i))
+        return POSITIVE(self.rates.xreplace(at), f"the rate of claim {i}")
 
     @cached_property
     def _free_symbols(self) -> frozenset[sp.Symbol]:

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symruin.distributions.penalty import as_penalty
@@ -16,12 +17,14 @@ from symruin.models.ladder import Ladder, toeplitz_blocks
 from symruin.models.long_run import Terms
 from symruin.models.questions import Asked
 from symruin.models.routes import Routes
+from symruin.models.simulation import simulate
 from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import entries, shown
 from symruin.numerics.limits import Limit
 from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.quantity import Quantity, ask
+from symruin.solvers.simulation.result import Simulation
 
 STAGES = Limit("Erlang stages", 5_000)
 
@@ -137,6 +140,23 @@ class RiskModel(Parametric):
         factor, and the result is the premium of the first state. `UndefinedQuantityError` if no premium suffices.
         """
         return ask(REQUIRED_PREMIUM, Unpriced(self), probability, u, t, method=method)
+
+    def simulate(
+        self,
+        u: object,
+        t: object = sp.oo,
+        *,
+        paths: int,
+        seed: int | np.random.Generator | None,
+        method: str | None = None,
+    ) -> Simulation:
+        """Simulate `paths` paths until ruin or the time t, which may also be any law. One `seed` gives one result.
+
+        An infinite horizon needs a negative loading, or else an adjustment coefficient: the paths then come from the
+        Esscher measure, under which all are ruined, and carry weights. `method="esscher"` does that for a finite
+        horizon too, where ruin is rare.
+        """
+        return simulate(self, u, t, paths, seed, method)
 
     def ladder(self, delta: object = 0, z: object = 1) -> Ladder:
         """The matrices behind the results for phase-type claims."""

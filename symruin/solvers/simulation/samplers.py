@@ -1,0 +1,131 @@
+"""Laws prepared for many draws, reweighted by exp(r x) if need be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+
+import numpy as np
+import scipy  # its parts load on first use, which keeps every start short
+import sympy as sp
+from flint import arb
+
+from symruin.distributions.sizes.derived import Equilibrium, Tilted
+from symruin.distributions.sizes.discrete import Discrete
+from symruin.distributions.sizes.gamma import Gamma
+from symruin.distributions.sizes.inverse_gaussian import InverseGaussian
+from symruin.distributions.sizes.law import Law, floats
+from symruin.distributions.sizes.mixture import Mixture
+from symruin.distributions.sizes.phase_type import PhaseType
+from symruin.distributions.sizes.sampling import tabulated
+from symruin.numerics.balls import ball, working_precision
+from symruin.numerics.compiler import real
+
+Floats = np.ndarray
+_MATRIX_CELLS = 2**20
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """`draw(generator, count)` gives independent values, and `sf(x)` the chance that one exceeds x."""
+
+    draw: Callable[[np.random.Generator, int], Floats]
+    sf: Callable[[Floats], Floats]
+
+
+def exponential(rate: float) -> Sampler:
+    return Sampler(lambda generator, count: generator.exponential(1 / rate, count), lambda x: np.exp(-rate * x))
+
+
+def log_mgf(law: Law, r: float) -> float:
+    if r == 0:
+        return 0.0
+    with working_precision(96):
+        return float(ball(law._taylor(arb(-r), 1)[0]).real.log())
+
+
+def mgf_edge(law: Law) -> float:
+    with working_precision(96):
+        return float(law._edge())
+
+
+@lru_cache(maxsize=32)
+def sampler(law: Law, r: float = 0.0) -> Sampler:
+    """Exact where the reweighted law has a sampler of its own; otherwise from a table of its density."""
+    law = law._canonical
+    if isinstance(law, Tilted):
+        return sampler(law.base, r + floats(law.r)[0])
+    if isinstance(law, Discrete):
+        values, weights = np.array(sorted(zip(floats(*law._table), floats(*law._table.values()), strict=True))).T
+        return _atoms(
+            values[weights > 0], scipy.special.softmax(np.log(weights[weights > 0]) + r * values[weights > 0])
+        )
+    if isinstance(law, Mixture):
+        logs = [np.log(floats(weight)[0]) + log_mgf(part, r) for weight, part in law._parts]
+        return _mixed(scipy.special.softmax(logs), [sampler(part, r) for _, part in law._parts])
+    if r != 0 and isinstance(law, Gamma | InverseGaussian | PhaseType):
+        law, r = law._esscher(sp.Rational(r)), 0.0
+    if isinstance(law, Gamma):
+        shape, rate = floats(law.shape, law.rate)
+        return (
+            exponential(rate) if shape == 1 else Sampler(law._draw, lambda x: scipy.special.gammaincc(shape, rate * x))
+        )
+    if isinstance(law, PhaseType):
+        return Sampler(law._draw, partial(_phase_type_sf, law))
+    if r != 0 or isinstance(law, Equilibrium | Tilted):
+        return _from_table(law, r)
+    table = cache(lambda: _from_table(law, 0.0))
+    return Sampler(law._draw, lambda x: table().sf(x))
+
+
+def choose(generator: np.random.Generator, weights: Floats, count: int) -> np.ndarray:
+    """Indices with these probabilities."""
+    return np.searchsorted(np.cumsum(weights)[:-1], generator.random(count), side="right")
+
+
+def _atoms(values: Floats, weights: Floats) -> Sampler:
+    tails = np.append(np.cumsum(weights[::-1])[::-1], 0)
+    return Sampler(
+        lambda generator, count: values[choose(generator, weights, count)],
+        lambda x: tails[np.searchsorted(values, x, side="right")],
+    )
+
+
+def _mixed(weights: Floats, parts: list[Sampler]) -> Sampler:
+    def draw(generator: np.random.Generator, count: int) -> Floats:
+        chosen, values = choose(generator, weights, count), np.empty(count)
+        for index, part in enumerate(parts):
+            places = np.flatnonzero(chosen == index)
+            values[places] = part.draw(generator, places.size)
+        return values
+
+    return Sampler(draw, lambda x: sum(weight * part.sf(x) for weight, part in zip(weights, parts, strict=True)))
+
+
+def _phase_type_sf(law: PhaseType, x: Floats) -> Floats:
+    initial, rows = law._trimmed
+    start, generator = np.array(floats(*initial)), np.array([floats(*row) for row in rows])
+    points, places = np.unique(x, return_inverse=True)
+    pieces = np.array_split(points, 1 + points.size * generator.size // _MATRIX_CELLS)
+    tails = [scipy.linalg.expm(piece[:, None, None] * generator).sum(axis=2) @ start for piece in pieces if piece.size]
+    return np.concatenate([*tails, []])[places]
+
+
+def _from_table(law: Law, r: float) -> Sampler:
+    """For a law without atoms."""
+    with working_precision(80):
+        series = law._taylor(arb(-r), 3) if r else law._moment_series(3)
+        mass, first, half_second = (ball(term).real for term in series)
+        mean, density = first / mass, law._compiled("pdf")
+        spread = min(1.0, float((2 * half_second / mass / mean**2 - 1).sqrt())) if half_second.is_finite() else 1.0
+        edges, masses = tabulated(
+            lambda x: density(x) * (r * x).exp() / mass,
+            float(mean) if mean.is_finite() else 1.0,
+            spread,
+            [float(real(delay)) for delay in law._pieces() if delay != 0],
+        )
+    masses /= masses.sum()
+    heads, tails = np.append(0, np.cumsum(masses)), np.append(np.cumsum(masses[::-1])[::-1], 0)
+    return Sampler(
+        lambda generator, count: np.exp(np.interp(generator.random(count) * heads[-1], heads, edges)),
+        lambda x: np.interp(np.log(np.maximum(x, np.finfo(float).tiny)), edges, tails),
+    )
