@@ -24,7 +24,7 @@ PRICED = {
     "exponential": lambda c: sr.SparreAndersen(E, sr.Erlang(2, 2), c),
     "delayed phase-type": lambda c: sr.SparreAndersen(CYCLIC, sr.Gamma(1.5, 1), c, first_wait=E),
     "lattice": lambda c: sr.CramerLundberg(LATTICE, 0.5, c),
-    "off any lattice": lambda c: sr.CramerLundberg(sr.Discrete({1: 0.5, sp.sqrt(2): 0.5}), 0.5, c),
+    "off any lattice": lambda c: sr.CramerLundberg(sr.Discrete({3: 0.5, sp.pi: 0.5}), 0.02, c),
     "discrete time": lambda c: sr.SparreAndersen(E, sr.Deterministic(1), c),
     "diffusion": lambda c: sr.CramerLundberg(E, 1, c, volatility=0.5),
     "premium by state": lambda c: sr.MarkovModulated(SWITCH, [0.5, 2], E, [c, 2 * c]),
@@ -38,8 +38,8 @@ def assert_crosses(ruin_at, amount, level, digits):
     assert below > sp.Rational(str(level)) > above
 
 
-@pytest.mark.parametrize("horizon", [sp.oo, 2])
 @pytest.mark.parametrize("name", PRICED)
+@pytest.mark.parametrize("horizon", [sp.oo, 2])
 def test_every_family_crosses_the_level(name, horizon):
     model = PRICED[name](sp.Rational(3, 2))
     capital = model.required_capital(0.01, horizon).evalf(10)

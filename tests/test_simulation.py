@@ -12,7 +12,7 @@ from scipy import stats
 import symruin as sr
 from symruin.solvers.simulation.result import Estimate, rounded
 from symruin.solvers.simulation.samplers import sampler
-from tests.support.models import CYCLIC, contagion, ng_yang
+from tests.support.models import CYCLIC, ng_yang
 
 t, y = sp.symbols("t y")
 E, ERLANG, LATTICE = sr.Exponential(1), sr.Erlang(2, 2), sr.Discrete({1: 0.5, 2: 0.5})
@@ -121,7 +121,7 @@ def test_heavy_claims_with_a_horizon():
 
 @pytest.mark.parametrize(
     ("model", "u"),
-    [(sr.CramerLundberg(E, 1, 2), 200), (sr.CramerLundberg(E, 1, 4, volatility=1), 700), (contagion([1, 0.5]), 12000)],
+    [(sr.CramerLundberg(E, 1, 2), 200), (sr.CramerLundberg(E, 1, 4, volatility=1), 700), (LIGHT["modulated"], 400)],
     ids=["1e-44", "1e-200", "modulated"],
 )
 def test_tiny_probabilities(model, u):
@@ -210,6 +210,7 @@ def test_required_capital_and_premium_hold_in_simulation():
         (sr.Mixture([0.5, 0.5], [sr.Deterministic(1), sr.Pareto(0.5, 1)]), -0.7),
         (sr.InverseGaussian(1, 2).equilibrium(), 0.3),
         (CYCLIC, 0.5),
+        (sr.HypoExponential([1, 10**7]), 0.1),
     ],
     ids=repr,
 )

@@ -12,8 +12,9 @@ import sympy as sp
 
 from symruin.cli.arguments import flag
 from symruin.cli.expression import parse_grid
-from symruin.cli.output import save_plot, workers
+from symruin.cli.output import save_plot
 from symruin.cli.progress import progress
+from symruin.cli.workers import workers
 from symruin.errors import NoClosedFormError, ParameterError, SymruinError
 from symruin.models.bounds import Bounds
 from symruin.numerics.domains import whole_number

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from symruin.cli import fit
+from symruin.cli import fit, simulate
 from symruin.cli.commands import ARGUMENTS, COMMANDS, Command
 from symruin.cli.model_file import KEYS
 from symruin.errors import ParameterError
@@ -59,6 +59,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
             allow_abbrev=False,
         )
         _add_options(sub, command)
+    simulate.add_parser(subparsers, _add_model_options)
     fit.add_parser(subparsers)
     return parser.parse_args(_with_negatives_attached(argv))
 
@@ -72,13 +73,7 @@ def _add_options(parser: argparse.ArgumentParser, command: Command) -> None:
     for name, settings in command.extra.items():
         parser.add_argument(name, **settings)
     if command.takes_model:
-        group = parser.add_argument_group("model")
-        group.add_argument(
-            "--model", metavar="FILE", help="a TOML model file; the options below add to it or override it"
-        )
-        for key in KEYS:
-            group.add_argument(flag(key), metavar="EXPR", help=_MODEL_HELP[key])
-        group.add_argument("--esscher", action="store_true", help="ask the model under its Esscher transform instead")
+        _add_model_options(parser)
     group = parser.add_argument_group("arguments", _VALUES.replace(". ", ".\n"))
     for name in command.arguments:
         group.add_argument(*dict.fromkeys([flag(name), f"--{name}"]), metavar="VALUES", help=ARGUMENTS[name])
@@ -105,6 +100,14 @@ def _add_options(parser: argparse.ArgumentParser, command: Command) -> None:
     )
     group.add_argument("--log", action="store_true", help="a logarithmic scale for the plot's values")
     group.add_argument("--jobs", default="1", metavar="N", help="processes that share a table (default: 1)")
+
+
+def _add_model_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("model")
+    group.add_argument("--model", metavar="FILE", help="a TOML model file; the options below add to it or override it")
+    for key in KEYS:
+        group.add_argument(flag(key), metavar="EXPR", help=_MODEL_HELP[key])
+    group.add_argument("--esscher", action="store_true", help="ask the model under its Esscher transform instead")
 
 
 def _examples(lines: Sequence[str]) -> str:

@@ -51,6 +51,7 @@ ARGUMENTS = {
     "y": "deficit",
     "z": "argument of the generating function",
     "p": "probability",
+    "probability": "the ruin probability that is acceptable, such as 0.005",
     "n": "order of the moment",
     "r": "argument of the mgf",
     "s": "argument of the Laplace transform",
@@ -79,8 +80,10 @@ class Command:
     extra: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
 
-def model_of(options: argparse.Namespace) -> Any:
-    model = load_model(options.model, {key: text for key in KEYS if (text := getattr(options, key)) is not None})
+def model_of(options: argparse.Namespace, *, priced: bool = True) -> Any:
+    """A model that need not be `priced` may come without a premium or a loading."""
+    given = {key: text for key in KEYS if (text := getattr(options, key)) is not None}
+    model = load_model(options.model, given, priced=priced or options.esscher)
     return _method(model, "esscher")() if options.esscher else model
 
 
@@ -91,12 +94,17 @@ def _method(subject: Any, name: str) -> Callable[..., Any]:
 
 
 def _of_model(
-    name: str, summary: str, arguments: tuple[str, ...], *examples: str, options: tuple[str, ...] = ()
+    name: str,
+    summary: str,
+    arguments: tuple[str, ...],
+    *examples: str,
+    options: tuple[str, ...] = (),
+    priced: bool = True,
 ) -> Command:
     """`options` are parameters of the question that take one setting rather than a grid of numbers."""
 
     def question(given: argparse.Namespace) -> Callable[..., Any]:
-        method = _method(model_of(given), name.replace("-", "_"))
+        method = _method(model_of(given, priced=priced), name.replace("-", "_"))
         settings = {key: _OPTIONS[key][0](text) for key in options if (text := getattr(given, key)) is not None}
         if unknown := set(settings) - set(inspect.signature(method).parameters):
             raise ParameterError(f"--{min(unknown)} does not apply to this model")
@@ -233,6 +241,21 @@ COMMANDS = [
     _of_model("deficit-cdf-bounds", "bounds of P(ruin, deficit <= y)", ("u", "y"), f"{_GERBER} -y 1"),
     _of_model("deficit-tail-bounds", "bounds of P(ruin, deficit > y)", ("u", "y"), f"{_GERBER} -u 2 -y 1"),
     _of_model("joint-cdf-bound", "an upper bound of joint-cdf", ("u", "x", "y"), f"{_LIGHT} -u 4 -x 10 -y 20"),
+    _of_model(
+        "required-capital",
+        "the least initial surplus that keeps ruin by time t (default: ever) at a probability",
+        ("probability", "t"),
+        f"{_ERLANG} --probability 0.005 -t 10,100",
+        '--claims "Exponential(beta)" --rate lambda --premium c --probability p',
+    ),
+    _of_model(
+        "required-premium",
+        "the least premium rate that keeps ruin by time t (default: ever) at a probability",
+        ("probability", "u", "t"),
+        '--claims "Exponential(1)" --waits "Erlang(2, 2)" --probability 0.01 -u 10,20 -t 100',
+        '--claims "Exponential(beta)" --rate lambda --probability p --format latex',
+        priced=False,
+    ),
     _of_model(
         "erlangized-ruin-probability",
         "the probability of ruin before an Erlang horizon with mean t",

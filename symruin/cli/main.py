@@ -5,15 +5,11 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 
 from symruin.cli.answer import answer
 from symruin.cli.arguments import parse_arguments
-from symruin.cli.output import PLOT_FORMATS, check_destination, write_whole
-from symruin.errors import ParameterError, PrecisionError, SymruinError
-from symruin.quantity.plot import new_figure
-
-_BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+from symruin.cli.output import check_destinations, deliver, format_of
+from symruin.errors import PrecisionError, SymruinError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,23 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> None:
-    if options.output:
-        check_destination(options.output, "--output")
-        source = getattr(options, "model", None)
-        if source and Path(source).resolve() == Path(options.output).resolve():
-            raise ParameterError(f"--output would overwrite the model file {source}")
-    if options.plot:
-        check_destination(options.plot, "--plot")
-        if Path(options.plot).suffix.lower() not in PLOT_FORMATS:
-            raise ParameterError(
-                f"--plot needs a name that ends in one of {', '.join(PLOT_FORMATS)}, not {options.plot}"
-            )
-        new_figure()  # a missing matplotlib is reported before the work
-    text = answer(options, options.format or _BY_SUFFIX.get(Path(options.output or "").suffix.lower(), "text"))
-    if options.output:
-        write_whole(options.output, text.encode())
-    else:
-        print(text, end="", flush=True)
+    check_destinations(options)
+    deliver(answer(options, format_of(options)), options.output)
 
 
 def _report(kind: str, message: object) -> None:

@@ -21,7 +21,7 @@ KEYS = list(dict.fromkeys(name for kind in catalogue.MODELS for name in catalogu
 _ALTERNATIVES = ({"premium", "loading"}, {"rate", "waits"})
 
 
-def load_model(path: str | None, options: Mapping[str, str]) -> Any:
+def load_model(path: str | None, options: Mapping[str, str], *, priced: bool = True) -> Any:
     """The model of a file, with `options` added. An option replaces its alternative too: --loading a file's premium."""
     kind, given = _read(path) if path else (None, {})
     for key in options:
@@ -30,6 +30,8 @@ def load_model(path: str | None, options: Mapping[str, str]) -> Any:
     given |= {key: _converted(text, f"--{key.replace('_', '-')}") for key, text in options.items()}
     if isinstance(given.get("first_wait"), sp.Symbol):
         given["first_wait"] = given["first_wait"].name.lower()
+    if not priced and not {"premium", "loading", "income"} & set(given):
+        given["premium"] = 1  # the question seeks the premium, and ignores this one
     return catalogue.build(kind or _inferred(given), [], given)
 
 

@@ -1,12 +1,10 @@
-"""Files that are written whole or not at all, and the worker processes."""
+"""Files that are written whole or not at all."""
 
+import argparse
 import io
-import multiprocessing
 import os
-import signal
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from symruin.errors import ParameterError
@@ -14,7 +12,37 @@ from symruin.quantity.plot import draw, new_figure
 from symruin.quantity.table import Table
 
 PLOT_FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
-_MOST_JOBS = 512
+_BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+
+
+def format_of(options: argparse.Namespace) -> str:
+    return options.format or _BY_SUFFIX.get(Path(options.output or "").suffix.lower(), "text")
+
+
+def check_destinations(options: argparse.Namespace) -> None:
+    """Refuse a question's files before the work. None may be the model file, or another of them."""
+    source = getattr(options, "model", None)
+    taken = {Path(source).resolve(): f"the model file {source}"} if source else {}
+    for key in ("output", "plot", "per_path"):
+        if name := getattr(options, key, None):
+            option = "--" + key.replace("_", "-")
+            check_destination(name, option)
+            if Path(name).resolve() in taken:
+                raise ParameterError(f"{option} would overwrite {taken[Path(name).resolve()]}")
+            taken[Path(name).resolve()] = f"the file of {option}"
+    if options.plot:
+        if Path(options.plot).suffix.lower() not in PLOT_FORMATS:
+            raise ParameterError(
+                f"--plot needs a name that ends in one of {', '.join(PLOT_FORMATS)}, not {options.plot}"
+            )
+        new_figure()  # a missing matplotlib is reported now
+
+
+def deliver(text: str, output: str | None) -> None:
+    if output:
+        write_whole(output, text.encode())
+    else:
+        print(text, end="", flush=True)
 
 
 def check_destination(name: str, option: str) -> None:
@@ -36,6 +64,8 @@ def write_whole(name: str, content: bytes) -> None:
         draft = path.with_name(f".{path.name}.{os.getpid()}.part")
         try:
             draft.write_bytes(content)
+            if path.exists():
+                shutil.copymode(path, draft)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -43,29 +73,9 @@ def write_whole(name: str, content: bytes) -> None:
         raise ParameterError(f"cannot write {name}: {error.strerror}") from None
 
 
-def save_plot(table: Table, name: str, *, log: bool) -> None:
+def save_plot(table: Table, name: str, *, log: bool, errors: Sequence[float] | None = None) -> None:
     figure = new_figure()
-    draw(lambda: table, log=log, ax=figure.add_subplot())
+    draw(lambda: table, log=log, ax=figure.add_subplot(), errors=errors)
     picture = io.BytesIO()
     figure.savefig(picture, format=Path(name).suffix[1:].lower(), dpi=150)
     write_whole(name, picture.getvalue())
-
-
-@contextmanager
-def workers(jobs: int) -> Iterator[Executor | None]:
-    """A pool that ends at once on an error or Ctrl-C, rather than finishing its tasks."""
-    if jobs > _MOST_JOBS:
-        raise ParameterError(f"--jobs must be at most {_MOST_JOBS}, not {jobs}")
-    if jobs == 1:
-        yield None
-        return
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-    try:
-        yield pool
-    except BaseException:
-        for process in multiprocessing.active_children():
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)

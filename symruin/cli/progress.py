@@ -11,7 +11,7 @@ from symruin.numerics.precision import on_progress
 
 
 @contextmanager
-def progress(axes: Mapping[str, Sized]) -> Iterator[None]:
+def progress(axes: Mapping[str, Sized], unit: str = "values") -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
@@ -21,7 +21,9 @@ def progress(axes: Mapping[str, Sized]) -> Iterator[None]:
     def show() -> None:
         while not over.wait(1):
             done = min(sum(finished), total)
-            print(f"\r{done} of {total} values, {time.monotonic() - start:.0f} s", end="", file=sys.stderr, flush=True)
+            print(
+                f"\r{done:,} of {total:,} {unit}, {time.monotonic() - start:.0f} s", end="", file=sys.stderr, flush=True
+            )
         if time.monotonic() - start >= 1:
             print("\r\033[K", end="", file=sys.stderr, flush=True)
 

@@ -109,7 +109,7 @@ class JointClaims(ClaimSequence):
     """Claims with any dependence: `conditional(past)` is {size: probability} after the tuple of past sizes.
 
     Paths are enumerated, so the cost grows exponentially with the income. Symbols in the probabilities must show
-    within the first three claims. To pickle it, `conditional` must be a function defined at the top of a module.
+    within the first three claims.
 
     >>> claims = JointClaims(lambda past: {1: 0.5, 2: 0.5} if sum(past) % 2 else {1: 0.9, 3: 0.1})
     """

@@ -160,12 +160,6 @@ class Lappo(Parametric):
         rates = set(symbols_in(self.rates)) - _named(self.rates, "i")
         return frozenset(self.claims._free_symbols | rates | (self.income.free_symbols - _named(self.income, "t")))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        rates = self.rates
-        if isinstance(rates, UserFunction):
-            rates = rates.tabulated(range(1, limits.CLAIMS_PAID.most + 2))
-        return type(self), (self.claims, rates, self.income)
-
     def _substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
         if self._free_symbols.isdisjoint(values):
             return self

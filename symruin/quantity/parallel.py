@@ -1,8 +1,12 @@
 """Sharing a table's rows among the workers of an executor."""
 
+import os
+import pickle
 from collections import defaultdict
-from collections.abc import Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -13,32 +17,62 @@ from symruin.numerics.precision import on_progress
 from symruin.quantity.request import Request
 from symruin.quantity.route import Point
 
-_CHUNKS = 32
+Result = TypeVar("Result")
+
+_TASKS = 256
+_MOST_ROWS = 2_000
 
 
-def decimal_values(request: Request, rows: Sequence[Point], digits: int, executor: Executor | None) -> list[sp.Expr]:
-    """The values at `rows`. A chunk keeps together rows that differ only in the first symbol, as those share most."""
+def decimal_values(request: Request, rows: Sequence[Point], digits: int, executor: Any) -> list[sp.Expr]:
+    """The values at `rows`. `executor` is None, a `concurrent.futures` executor, or a Dask client."""
     if executor is None:
         return _values(request, rows, digits)
-    if not hasattr(executor, "submit"):
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor()
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
         raise ParameterError(f"executor must be a concurrent.futures executor, not {shown(executor)}")
+    sent = request if isinstance(executor, ThreadPoolExecutor) else pickle.dumps(request)
+    chunks = _chunks(rows, getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
+    results: dict[int, sp.Expr] = {}
+    for task, values in completed(executor, _values, [(sent, [rows[i] for i in chunk], digits) for chunk in chunks]):
+        results.update(zip(chunks[task], values, strict=True))
+        on_progress.get()(len(values))
+    return [results[index] for index in range(len(rows))]
+
+
+def completed(
+    executor: Executor, function: Callable[..., Result], tasks: Sequence[Sequence[Any]]
+) -> Iterator[tuple[int, Result]]:
+    """Each task's number and result, as they come. The first error, or Ctrl-C, cancels those that have not begun."""
+    futures = {}
+    try:
+        for number, arguments in enumerate(tasks):
+            futures[executor.submit(function, *arguments)] = number
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _chunks(rows: Sequence[Point], workers: int) -> list[list[int]]:
+    """Rows that differ only in the first symbol share most work. They are parted only to give every worker some."""
     alike = defaultdict(list)
     for index, row in enumerate(rows):
         alike[row[1:]].append(index)
     order = [index for indices in alike.values() for index in indices]
-    size = max(-(-len(rows) // _CHUNKS), min(len(rows) // len(alike), -(-len(rows) // 4)))
-    chunks = [order[start : start + size] for start in range(0, len(order), size)]
-    futures = [executor.submit(_values, request, [rows[i] for i in chunk], digits) for chunk in chunks]
-    results: dict[int, sp.Expr] = {}
-    try:
-        for chunk, future in zip(chunks, futures, strict=True):
-            results.update(zip(chunk, future.result(), strict=True))
-            on_progress.get()(len(chunk))
-    finally:
-        for future in futures:
-            future.cancel()
-    return [results[index] for index in range(len(rows))]
+    group = len(rows) // len(alike)
+    size = group * -(-len(alike) // _TASKS) if len(alike) >= workers else -(-group // -(-workers // len(alike)))
+    size = min(size, _MOST_ROWS)
+    return [order[start : start + size] for start in range(0, len(order), size)]
 
 
-def _values(request: Request, rows: Sequence[Point], digits: int) -> list[sp.Expr]:
-    return [to_decimal(value, digits) for value in request.values(rows, bits_for(digits))]
+def _values(request: Request | bytes, rows: Sequence[Point], digits: int) -> list[sp.Expr]:
+    values = (_received(request) if isinstance(request, bytes) else request).values(rows, bits_for(digits))
+    return [to_decimal(value, digits) for value in values]
+
+
+@lru_cache(maxsize=4)
+def _received(request: bytes) -> Request:
+    """A worker builds a model once for all its tasks."""
+    return pickle.loads(request)

@@ -34,7 +34,7 @@ def _matplotlib(module: str) -> Any:
         ) from None
 
 
-def draw(tabulate: Callable[[], Table], *, log: bool, ax: Any) -> Any:
+def draw(tabulate: Callable[[], Table], *, log: bool, ax: Any, errors: Any = None) -> Any:
     """Draw a table against its longest axis. The table is computed only once matplotlib is known to be there."""
     ax = ax or new_axes()
     table = tabulate()

@@ -2,11 +2,10 @@
 
 import pickle
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
-from functools import cached_property, partial
-from operator import getitem
+from functools import cached_property
 from typing import Any, Self
 
+import cloudpickle
 import sympy as sp
 
 from symruin.errors import ParameterError
@@ -65,16 +64,19 @@ class UserFunction(Parametric):
         history = (*self.history, tuple(own.items()))
         return type(self)(self.function, self.name, self.check, tuple(sorted(left, key=str)), history)
 
-    def tabulated(self, arguments: Iterable[Any]) -> "UserFunction":
-        """The same function in a form that pickles, as a lambda does not: its values up to the first that fails."""
-        with suppress(pickle.PicklingError, AttributeError, TypeError):
-            pickle.dumps(self.function)
-            return self
-        table = {}
-        with suppress(ArithmeticError, LookupError, ValueError):
-            for argument in arguments:
-                table[argument] = self(argument)
-        return UserFunction(partial(getitem, table), self.name, self.check, self.symbols)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lambdas and local functions, which `pickle` refuses, travel as their code and what it refers to."""
+        try:
+            function = cloudpickle.dumps(self.function)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise ParameterError(
+                f"the function given as {self.name} cannot be sent to another process: {error}"
+            ) from error
+        return _arrived, (function, self.name, self.check, self.symbols, self.history)
 
     def __repr__(self) -> str:
         return f"<function {getattr(self.function, '__name__', type(self.function).__name__).strip('<>')}>"
+
+
+def _arrived(function: bytes, *rest: Any) -> UserFunction:
+    return UserFunction(pickle.loads(function), *rest)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 from flint import arb
@@ -48,6 +49,12 @@ def tabulated(
     """
     reach = math.asinh(_LOG_RANGE / spread)
     edges = np.union1d(math.log(centre) + spread * np.sinh(np.linspace(-reach, reach, _CELLS)), np.log(kinks))
-    middles = (arb(float(y)).exp().mid() for y in (edges[1:] + edges[:-1]) / 2)
-    masses = np.array([float(ball(density(x)) * x) for x in middles]) * np.diff(edges)
-    return edges, np.maximum(np.nan_to_num(masses), 0)
+    masses, total = np.zeros(len(edges) - 1), 0.0
+    for cell, (low, high) in enumerate(pairwise(edges.tolist())):
+        x = arb((low + high) / 2).exp().mid()
+        mass = float(ball(density(x)) * x) * (high - low)
+        if 0 < mass < math.inf:
+            masses[cell], total = mass, total + mass
+        elif total > 1 - 1e-5:  # the tail has underflowed, and some of Arb's functions are very slow further out
+            break
+    return edges, masses

@@ -1,8 +1,9 @@
 """Laws prepared for many draws, reweighted by exp(r x) if need be."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 
 import numpy as np
 import scipy  # its parts load on first use, which keeps every start short
@@ -21,7 +22,8 @@ from symruin.numerics.balls import ball, working_precision
 from symruin.numerics.compiler import real
 
 Floats = np.ndarray
-_MATRIX_CELLS = 2**20
+_TIME_BITS = 40
+_MOST_CELLS = 2**20
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,9 @@ def sampler(law: Law, r: float = 0.0) -> Sampler:
             exponential(rate) if shape == 1 else Sampler(law._draw, lambda x: scipy.special.gammaincc(shape, rate * x))
         )
     if isinstance(law, PhaseType):
-        return Sampler(law._draw, partial(_phase_type_sf, law))
+        initial, rows = law._trimmed
+        start, rates = np.array(floats(*initial)), np.array([floats(*row) for row in rows])
+        return Sampler(_uniformised(start, rates) or law._draw, _phase_type_sf(start, rates))
     if r != 0 or isinstance(law, Equilibrium | Tilted):
         return _from_table(law, r)
     table = cache(lambda: _from_table(law, 0.0))
@@ -101,13 +105,31 @@ def _mixed(weights: Floats, parts: list[Sampler]) -> Sampler:
     return Sampler(draw, lambda x: sum(weight * part.sf(x) for weight, part in zip(weights, parts, strict=True)))
 
 
-def _phase_type_sf(law: PhaseType, x: Floats) -> Floats:
-    initial, rows = law._trimmed
-    start, generator = np.array(floats(*initial)), np.array([floats(*row) for row in rows])
-    points, places = np.unique(x, return_inverse=True)
-    pieces = np.array_split(points, 1 + points.size * generator.size // _MATRIX_CELLS)
-    tails = [scipy.linalg.expm(piece[:, None, None] * generator).sum(axis=2) @ start for piece in pieces if piece.size]
-    return np.concatenate([*tails, []])[places]
+def _uniformised(start: Floats, rates: Floats) -> Callable[[np.random.Generator, int], Floats] | None:
+    """A phase-type variable is Erlang, at the fastest rate, with a random number of stages. None if those are too many."""
+    fastest = -rates.diagonal().min()
+    jump, phases = np.eye(start.size) + rates / fastest, start[None, :]
+    while phases[-1].sum() > 2.0**-60:
+        if phases.size > _MOST_CELLS:
+            return None
+        phases, jump = np.vstack([phases, phases @ jump]), jump @ jump
+    cdf = np.maximum.accumulate(1 - phases[1:].sum(axis=1))
+    return lambda generator, count: generator.gamma(1 + cdf.searchsorted(generator.random(count), "right"), 1 / fastest)
+
+
+def _phase_type_sf(start: Floats, rates: Floats) -> Callable[[Floats], Floats]:
+    """Each x is split into powers of two, so that a few matrix exponentials serve them all."""
+    jump = cache(lambda power: scipy.linalg.expm(rates * 2.0**power))
+
+    def sf(x: Floats) -> Floats:
+        phases, left, top = np.tile(start, (x.size, 1)), x.copy(), math.frexp(x.max(initial=0))[1]
+        for power in range(top, top - _TIME_BITS, -1):
+            places = np.flatnonzero(left >= 2.0**power)
+            phases[places] = phases[places] @ jump(power)
+            left[places] -= 2.0**power
+        return phases.sum(axis=1)
+
+    return sf
 
 
 def _from_table(law: Law, r: float) -> Sampler:
