@@ -1,4 +1,4 @@
-"""Required capital and premium: the ruin probability, asked separately, must cross the level within their last digit."""
+"""Required capital and premium: the ruin probability, asked separately, crosses the level within their last digit."""
 
 import pickle
 

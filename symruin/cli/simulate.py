@@ -36,7 +36,7 @@ _SUMMARY = "the probability of ruin by time t (default: ever), estimated from si
 _EXAMPLES = """examples:
   symruin simulate --claims "LogNormal(0, 1)" --waits "Weibull(2, 1)" --loading 0.2 -u 10,20 -t 50 --paths 20000
   symruin simulate --claims "Exponential(1)" --rate 1 --premium 2 -u 200 --paths 5000 --seed 1
-  symruin simulate --claims "Discrete({1: 0.5, 2: 0.5})" --rates "1 + i/10" --income "2 + t^2" -t 3 --per-path paths.csv"""
+  symruin simulate --claims "Discrete({1: 0.5, 2: 0.5})" --rates i --income "2 + t^2" -t 3 --per-path paths.csv"""
 _PER_PATH = ("ruin_time", "claims", "surplus_before", "deficit", "cause", "weights")
 _ROWS_AT_ONCE = 2**16
 

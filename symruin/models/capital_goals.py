@@ -1,4 +1,4 @@
-"""Before the search for a capital or a premium: whether any amount suffices, whether any is needed, and a first guess."""
+"""Before the search for a capital or a premium: whether any suffices, whether any is needed, and a first guess."""
 
 from typing import Any
 

@@ -100,7 +100,8 @@ def _renewal(terms: Renewal, u: float, endless: bool, tilt: bool) -> Process:
         r = float(root)
     elif endless and terms.drift == 1:
         raise UnsupportedModelError("plain paths that survive never end")
-    return renewal_process(terms.claims, terms.arrivals, *floats(terms.premium, terms.volatility), r)
+    premium, volatility = floats(terms.premium, terms.volatility)
+    return renewal_process(terms.claims, terms.arrivals, premium, volatility, r)
 
 
 def _markov(terms: Environment, u: float, endless: bool, tilt: bool) -> Process:

@@ -1,7 +1,7 @@
 """Every model with a surplus, as one kind of process, under its own measure or under Esscher's.
 
-The process stays in a state for a wait, during which the surplus is a Brownian motion with drift. It then moves, with or
-without a claim. Tilting by r in a state reweights the loss L of such a step by exp(r L): claims by r, the wait by
+The process stays in a state for a wait, during which the surplus is a Brownian motion with drift. It then moves, with
+or without a claim. Tilting by r in a state reweights the loss L of such a step by exp(r L): claims by r, the wait by
 theta = sigma^2 r^2 / 2 - c r, and the drift falls by sigma^2 r.
 """
 
@@ -114,9 +114,7 @@ def markov_process(chain: Chain, safe: np.ndarray, u: float, tilts: Floats, lean
     """Moves are reweighted by the `leanings` of the states that they lead to. Any positive ones give no bias."""
     size = len(chain.d0)
     rates = np.hstack([chain.d0 * (1 - np.eye(size)), chain.d1])
-    for i in np.flatnonzero(
-        ~rates.any(axis=1)
-    ):  # a state that nothing leaves gets idle moves, so that waits are finite
+    for i in np.flatnonzero(~rates.any(axis=1)).tolist():  # idle moves keep the waits finite where nothing leaves
         rates[i, i] = chain.premium[i] / ((u + chain.volatility[i] ** 2 / chain.premium[i]) or 1)
     leaving, states = rates.sum(axis=1), []
     moves, log_ratios = np.zeros_like(rates), np.zeros_like(rates)

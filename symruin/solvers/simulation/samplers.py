@@ -102,11 +102,11 @@ def _mixed(weights: Floats, parts: list[Sampler]) -> Sampler:
             values[places] = part.draw(generator, places.size)
         return values
 
-    return Sampler(draw, lambda x: sum(weight * part.sf(x) for weight, part in zip(weights, parts, strict=True)))
+    return Sampler(draw, lambda x: weights @ np.array([part.sf(x) for part in parts]))
 
 
 def _uniformised(start: Floats, rates: Floats) -> Callable[[np.random.Generator, int], Floats] | None:
-    """A phase-type variable is Erlang, at the fastest rate, with a random number of stages. None if those are too many."""
+    """A phase-type variable is Erlang, at the fastest rate, with a random count of stages. None if too many."""
     fastest = -rates.diagonal().min()
     jump, phases = np.eye(start.size) + rates / fastest, start[None, :]
     while phases[-1].sum() > 2.0**-60:
