@@ -183,7 +183,7 @@ STICKY = sr.MarkovClaims([1, 2, 5], [0.5, 0.3, 0.2], [[0.7, 0.2, 0.1], [0.3, 0.4
         (sr.Lappo(LATTICE, lambda i: 1 + i / 4, 2 + t**2), 2),
         (sr.Lappo(STICKY, [1, 2] * 6, 3 + 2 * sp.floor(t)), 3),
         (sr.Lappo(sr.JointClaims(lambda past: {1: 0.5, 2: 0.5} if sum(past) % 2 else {1: 0.9, 3: 0.1}), 2, 3 + t), 2),
-        (sr.Lappo(LATTICE, 1, sp.Piecewise((2, t < 1), (2 + sp.log(t) + sp.erf(t), True))), 3),
+        (sr.Lappo(LATTICE, 1, sp.Piecewise((2, t < 1), (2 + sp.log(t) + sp.LambertW(t), True))), 3),
         (sr.Lappo(LATTICE, 1, 2 + 2 * t), sp.oo),
     ],
     ids=["rates", "markov", "joint", "piecewise", "for ever"],
@@ -299,7 +299,9 @@ def test_memory_does_not_grow_with_the_horizon():
         (lambda: CLASSICAL.simulate(1, paths=10**9, seed=0), "Limit", "simulated paths"),
         (lambda: CLASSICAL.simulate(1e9, 1e12, paths=10**5, seed=0), "Limit", "at the pace so far"),
         (lambda: CLASSICAL.simulate(1e9, 1e12, paths=2, seed=0), "Limit", "one simulated path"),
-        (lambda: sr.CramerLundberg(E, 1, 9).simulate(1000, paths=9, seed=0), "Precision", "too small for a float"),
+        (lambda: sr.Lappo(LATTICE, lambda i: 99**i, 1e6 + t).simulate(1, paths=9, seed=0), "Limit", "rate of claim"),
+        (lambda: sr.CramerLundberg(E, 1, 1e6).simulate(1, paths=999, seed=0), "Precision", "weights are so uneven"),
+        (lambda: sr.CramerLundberg(E, 1, 2).simulate(2000, paths=9, seed=0), "Precision", "too small for a float"),
     ],
 )
 def test_refusals(ask, error, text):

@@ -87,6 +87,7 @@ class Lappo(Parametric):
         horizon = EXTENDED_NONNEGATIVE(t, "t")
         simulation.require_numbers(self, horizon)
         if horizon is not sp.oo:
+            simulation.as_float(horizon, "t")
             count, generator = simulation.settings(paths, seed)
             return simulation.run(
                 SequenceWalk(self._sequence, self._rate, self._income, horizon), count, generator, "plain"

@@ -30,7 +30,7 @@ STAGES = Limit("Erlang stages", 5_000)
 
 
 class RiskModel(Parametric):
-    """Ruin is the surplus going below zero. T is its time, N the number of claims until then, and u the initial surplus.
+    """Ruin is the surplus going below zero. T is its time, N the number of claims until then, u the initial surplus.
 
     Where several methods apply, `method` names one; `.explain()` lists them.
     """
@@ -74,7 +74,7 @@ class RiskModel(Parametric):
     def erlangized_ruin_probability(
         self, u: object, t: object, stages: object, *, cause: str | None = None, method: str | None = None
     ) -> Quantity:
-        """Ruin before an Erlang horizon with mean t. Two counts of `stages` give Richardson's extrapolation from them."""
+        """Ruin before an Erlang horizon with mean t. Two counts of `stages` give Richardson's extrapolation."""
         counts = _stage_counts(stages)
         subject = Asked(self, cause, {"stages": counts})
         return ask(questions.erlangized(cause, counts), subject, u, t, method=method)
@@ -98,7 +98,7 @@ class RiskModel(Parametric):
     def gerber_shiu(
         self, u: object, delta: object = 0, z: object = 1, penalty: object = 1, *, method: str | None = None
     ) -> Quantity:
-        """E[exp(-delta T) z^N w(deficit); T < oo]. The `penalty` w is an expression or a condition in a symbol named y."""
+        """E[exp(-delta T) z^N w(deficit); T < oo]. `penalty` is w, an expression or condition in a symbol named y."""
         return ask(
             questions.GERBER_SHIU, Asked(self, None, {"penalty": as_penalty(penalty)}), u, delta, z, method=method
         )
@@ -112,7 +112,7 @@ class RiskModel(Parametric):
         return ask(questions.JOINT_CDF, self, u, x, y, method=method)
 
     def adjustment_coefficient(self, *, method: str | None = None) -> Quantity:
-        """Lundberg's R, the rate at which the ruin probability falls in u. `UndefinedQuantityError` if there is none."""
+        """Lundberg's R, the rate at which the ruin probability falls in u. Without one, `UndefinedQuantityError`."""
         return ask(questions.ADJUSTMENT_COEFFICIENT, self, method=method)
 
     def ruin_probability_asymptotic(self, u: object) -> Quantity:

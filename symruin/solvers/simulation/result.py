@@ -11,6 +11,7 @@ from symruin.solvers.simulation.records import SURVIVED, Records
 
 _CAUSES = np.array(["", "claim", "diffusion"], dtype=object)
 _LEAST_LOG = -690
+_FEW_PATHS = 10
 
 
 class Estimate(NamedTuple):
@@ -60,6 +61,11 @@ class Simulation:
         logs = self._records.log_weights[self.ruined]
         top, n = float(logs.max()), self.paths
         weights = np.exp(logs - top)  # squares of tiny weights would underflow
+        if (effective := weights.sum() ** 2 / np.square(weights).sum()) < min(_FEW_PATHS, scores.size / 5):
+            raise PrecisionError(
+                f"the weights are so uneven that {scores.size:,} ruined paths count as {effective:.1f}, which gives no "
+                "estimate; take more paths, or a finite horizon t without method='esscher'"
+            )
         if given_ruin:
             mean = float(weights @ scores / weights.sum())
             squares = float(np.square(weights * (scores - mean)).sum())

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from symruin.distributions.dependent_claims import ClaimSequence
 from symruin.distributions.sizes.law import floats
+from symruin.errors import LimitError
 from symruin.numerics.balls import ball, working_precision
 from symruin.numerics.crossings import Rising
 from symruin.numerics.limits import Limit
@@ -40,8 +41,11 @@ class SequenceWalk:
         while place.size:
             number += 1
             meter(place.size, number)
-            SEQUENCE_STEPS.check(number, "take a shorter horizon t; the claims may also come ever faster, without end")
-            time = time + generator.exponential(1 / floats(self._rate(number))[0], place.size)
+            SEQUENCE_STEPS.check(number, "take a shorter horizon t")
+            (rate,) = floats(self._rate(number))
+            if not 0 < rate < np.inf:
+                raise LimitError(f"the rate of claim {number} is outside a float's range; take a shorter horizon t")
+            time = time + generator.exponential(1 / rate, place.size)
             kept = time <= self._horizon
             place, state, time, total = place[kept], state[kept], time[kept], total[kept]
             size, state = self._next(state, generator)
@@ -93,7 +97,7 @@ def _vectorised(income: Rising, horizon: float) -> Callable[[Floats], Floats]:
 
         def by_numpy(times: Floats) -> Floats:
             with np.errstate(all="ignore"):  # every branch of a Piecewise is evaluated everywhere
-                return np.broadcast_to(np.asarray(function(times), float), times.shape)
+                return np.broadcast_to(np.asarray(np.real(function(times)), float), times.shape)
 
         if np.allclose(by_numpy(probes), pointwise(probes), rtol=1e-12, atol=0):
             return by_numpy
