@@ -29,14 +29,14 @@ def test_one_curve_for_each_second_argument():
     quantity = MODEL.ruin_probability(u, t)
     ax = drawn(quantity, t=["1/3", 4.5, sp.oo], u=[3, 0, 2, 1])
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("$u$", r"$\psi(u,t)$")
-    assert legend(ax) == ["$t$ = $1/3$", "$t$ = $4.5$", r"$t$ = $\infty$"]
+    assert legend(ax) == ["$t = 1/3$", "$t = 4.5$", r"$t = \infty$"]
     assert list(ax.lines[1].get_xdata()) == [0, 1, 2, 3]
     np.testing.assert_allclose(ax.lines[1].get_ydata(), quantity(u=range(4), t=4.5), rtol=1e-7)
 
 
 def test_a_single_value_is_the_title_and_infinity_a_level():
     ax = drawn(MODEL.ruin_probability(u, t), u=0, t=[0.1, 1, 10, 100, sp.oo])
-    assert (ax.get_title(), ax.get_legend(), ax.get_xscale()) == ("$u$ = $0$", None, "log")
+    assert (ax.get_title(), ax.get_legend(), ax.get_xscale()) == ("$u = 0$", None, "log")
     assert list(ax.lines[1].get_ydata()) == [0.5, 0.5]
 
 
@@ -44,8 +44,8 @@ def test_many_curves_have_their_own_colours_and_short_labels():
     rates = np.linspace(0.1, 1.4, 14)
     ax = drawn(sr.CramerLundberg(E, sp.Symbol("lambda_1"), 2).ruin_probability(u), u=range(15), lambda_1=rates)
     assert len({tuple(line.get_color()) for line in ax.lines}) == 14
-    assert legend(ax)[7] == r"$\lambda_{1}$ = $0.8$"
-    assert legend(drawn(E.cdf(x * u), x=range(3), u=["1", "1.00000001"])) == ["$u$ = $1$", "$u$ = $1.00000001$"]
+    assert legend(ax)[7] == r"$\lambda_{1} = 0.8$"
+    assert legend(drawn(E.cdf(x * u), x=range(3), u=["1", "1.00000001"])) == ["$u = 1$", "$u = 1.00000001$"]
 
 
 def test_a_log_scale_leaves_out_zeros_and_outruns_floats():

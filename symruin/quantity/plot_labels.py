@@ -32,7 +32,8 @@ def setting_labels(name: str, values: Sequence[sp.Expr]) -> list[str]:
         texts = [_checked(f"${_number(value, digits)}$", str(value)) for value in values]
         if len(set(texts)) == len(set(values)):
             break
-    return [f"{name_label(name)} = {text}" for text in texts]
+    label = name_label(name)
+    return [f"{label[:-1]} = {text[1:]}" if label[0] == text[0] == "$" else f"{label} = {text}" for text in texts]
 
 
 def _number(value: sp.Expr, digits: int) -> str:
