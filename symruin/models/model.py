@@ -3,29 +3,34 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symruin.distributions.penalty import as_penalty
 from symruin.distributions.sizes.law import Law
 from symruin.errors import ParameterError
 from symruin.models import questions
+from symruin.models.capital import REQUIRED_CAPITAL, REQUIRED_PREMIUM, Unpriced
 from symruin.models.claims_until_ruin import ClaimsUntilRuin
 from symruin.models.deficit import deficit_law
 from symruin.models.ladder import Ladder, toeplitz_blocks
+from symruin.models.long_run import Terms
 from symruin.models.questions import Asked
 from symruin.models.routes import Routes
+from symruin.models.simulation import simulate
 from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import entries, shown
 from symruin.numerics.limits import Limit
 from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.quantity import Quantity, ask
+from symruin.solvers.simulation.result import Simulation
 
 STAGES = Limit("Erlang stages", 5_000)
 
 
 class RiskModel(Parametric):
-    """Ruin is the surplus going below zero. T is its time, N the number of claims until then, and u the initial surplus.
+    """Ruin is the surplus going below zero. T is its time, N the number of claims until then, u the initial surplus.
 
     Where several methods apply, `method` names one; `.explain()` lists them.
     """
@@ -37,6 +42,15 @@ class RiskModel(Parametric):
     @cached_property
     def _bounds(self) -> Any:
         return self._routes
+
+    @property
+    def _terms(self) -> Terms:
+        """The model in canonical terms."""
+        raise NotImplementedError
+
+    def _priced(self, premium: sp.Expr) -> "RiskModel":
+        """The model with another premium. Where there is one for each state, this is the first, and the ratios stay."""
+        raise NotImplementedError
 
     def ruin_probability(
         self, u: object, t: object = sp.oo, *, cause: str | None = None, method: str | None = None
@@ -60,7 +74,7 @@ class RiskModel(Parametric):
     def erlangized_ruin_probability(
         self, u: object, t: object, stages: object, *, cause: str | None = None, method: str | None = None
     ) -> Quantity:
-        """Ruin before an Erlang horizon with mean t. Two counts of `stages` give Richardson's extrapolation from them."""
+        """Ruin before an Erlang horizon with mean t. Two counts of `stages` give Richardson's extrapolation."""
         counts = _stage_counts(stages)
         subject = Asked(self, cause, {"stages": counts})
         return ask(questions.erlangized(cause, counts), subject, u, t, method=method)
@@ -84,7 +98,7 @@ class RiskModel(Parametric):
     def gerber_shiu(
         self, u: object, delta: object = 0, z: object = 1, penalty: object = 1, *, method: str | None = None
     ) -> Quantity:
-        """E[exp(-delta T) z^N w(deficit); T < oo]. The `penalty` w is an expression or a condition in a symbol named y."""
+        """E[exp(-delta T) z^N w(deficit); T < oo]. `penalty` is w, an expression or condition in a symbol named y."""
         return ask(
             questions.GERBER_SHIU, Asked(self, None, {"penalty": as_penalty(penalty)}), u, delta, z, method=method
         )
@@ -98,12 +112,51 @@ class RiskModel(Parametric):
         return ask(questions.JOINT_CDF, self, u, x, y, method=method)
 
     def adjustment_coefficient(self, *, method: str | None = None) -> Quantity:
-        """Lundberg's R, the rate at which the ruin probability falls in u. `UndefinedQuantityError` if there is none."""
+        """Lundberg's R, the rate at which the ruin probability falls in u. Without one, `UndefinedQuantityError`."""
         return ask(questions.ADJUSTMENT_COEFFICIENT, self, method=method)
 
     def ruin_probability_asymptotic(self, u: object) -> Quantity:
         """The Cramer-Lundberg approximation C exp(-R u), whose ratio to the ruin probability tends to 1."""
         return ask(questions.ASYMPTOTIC, self, u)
+
+    def required_capital(self, probability: object, t: object = sp.oo, *, method: str | None = None) -> Quantity:
+        """The least u for which ruin by time t has at most this probability; 0 if none is needed.
+
+        `UndefinedQuantityError` if no capital suffices.
+
+        >>> import symruin as sr
+        >>> model = sr.CramerLundberg(claims=sr.Exponential(1), rate=1, premium=1.25)
+        >>> model.required_capital(0.005).expr
+        5*log(160)
+        """
+        return ask(REQUIRED_CAPITAL, self, probability, t, method=method)
+
+    def required_premium(
+        self, probability: object, u: object, t: object = sp.oo, *, method: str | None = None
+    ) -> Quantity:
+        """The least premium rate for which ruin by time t has at most this probability; 0 if none is needed.
+
+        The model's own premium or loading plays no part. Where each state has its own premium, all are scaled by one
+        factor, and the result is the premium of the first state. `UndefinedQuantityError` if no premium suffices.
+        """
+        return ask(REQUIRED_PREMIUM, Unpriced(self), probability, u, t, method=method)
+
+    def simulate(
+        self,
+        u: object,
+        t: object = sp.oo,
+        *,
+        paths: int,
+        seed: int | np.random.Generator | None,
+        method: str | None = None,
+    ) -> Simulation:
+        """Simulate `paths` paths until ruin or the time t, which may also be any law. One `seed` gives one result.
+
+        An infinite horizon needs a negative loading, or else an adjustment coefficient: the paths then come from the
+        Esscher measure, under which all are ruined, and carry weights. `method="esscher"` does that for a finite
+        horizon too, where ruin is rare.
+        """
+        return simulate(self, u, t, paths, seed, method)
 
     def ladder(self, delta: object = 0, z: object = 1) -> Ladder:
         """The matrices behind the results for phase-type claims."""
