@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import arb
+from flint import arb, arb_mat
 
 from symruin.distributions.penalty import Penalty, Y
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.phase_type import PhaseType
 from symruin.errors import NoClosedFormError, UndefinedQuantityError, UnsupportedModelError
 from symruin.models.routes import NeverRuined
-from symruin.numerics.algebra import Matrix, Vector
+from symruin.numerics.algebra import Matrix, Vector, ball_matrix
 from symruin.numerics.balls import Number, ball, from_rational, precision, working_precision
 from symruin.numerics.compiler import real
 from symruin.numerics.computed import computed
@@ -155,6 +155,17 @@ class PhaseTypeDeficit(PhaseType):
     @cached_property
     def _at_ruin(self) -> Callable[[int], list[Number]]:
         return cache(lambda bits: self.model._routes.phase_at_ruin(self.u))
+
+    @cached_property
+    def _balls(self) -> Any:
+        """As for any phase-type law, but a negligible initial probability need not have its own digits."""
+        generator = self.model._routes.deficit_generator()
+
+        def at(bits: int) -> tuple[arb_mat, arb_mat, arb_mat]:
+            initial = [self._share(i) for i in range(len(generator))] if len(generator) > 1 else [1]
+            return arb_mat([initial]), ball_matrix(generator), ball_matrix([[t] for t in self._exits])
+
+        return cache(at)
 
     def _closed(self, name: str, *arguments: sp.Expr) -> sp.Expr:
         law = PhaseType(*self._given) if self.generator.rows == 1 else self._general

@@ -5,6 +5,7 @@ the whole set, however it was found.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -165,15 +166,19 @@ def real_roots(equation: Equation, least_is_zero: bool, zero_is_root: bool, star
         found = polished(equation, starts[least_is_zero:], known) if starts else None
         found = _of_polynomial(equation, count, known) if found is None else found
         return [acb(0)] * least_is_zero + sorted(found, key=lambda x: x.real.mid())
-    lowered = replace(equation, top=equation.top * arb(0.96875))
-    nearby = starts and starts[0].real > 0 and _is_right_of_least(equation, starts[0].real)
-    roots = list(starts) if nearby else sorted(all_roots(lowered), key=lambda x: x.real.mid())
-    least = acb(0) if least_is_zero else acb(_convex_root(equation, roots[0].real.mid()))
-    known = [least, *[acb(0)] * (zero_is_root and not least_is_zero)]
-    others = polished(equation, roots[1:], known)
-    if others is None and not nearby:
+    if starts and starts[0].real > 0 and _is_right_of_least(equation, starts[0].real):
+        with suppress(Undecided):
+            return _from_the_right(equation, starts, least_is_zero, zero_is_root)
+    lowered = all_roots(replace(equation, top=equation.top * arb(0.96875)))
+    return _from_the_right(equation, sorted(lowered, key=lambda x: x.real.mid()), least_is_zero, zero_is_root)
+
+
+def _from_the_right(equation: Equation, starts: Sequence[acb], least_is_zero: bool, zero_is_root: bool) -> list[acb]:
+    least = acb(0) if least_is_zero else acb(_convex_root(equation, starts[0].real.mid()))
+    others = polished(equation, starts[1:], [least, *[acb(0)] * (zero_is_root and not least_is_zero)])
+    if others is None:
         raise Undecided
-    return real_roots(equation, least_is_zero, zero_is_root) if others is None else [least, *others]
+    return [least, *others]
 
 
 def _is_right_of_least(equation: Equation, x: arb) -> bool:

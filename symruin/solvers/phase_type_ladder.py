@@ -36,6 +36,7 @@ class LadderMatrices:
             minus_t = -minus_t
             poles = [(-x, multiplicity) for x, multiplicity in algebra.eigenvalues(generator)]
             self._top, self._bottom = (p(_MINUS) for p in engine.claims._fraction())
+            self._is_minimal = self._bottom.degree() == len(initial)
             self._product = acb_poly.from_roots([-root for root in roots])(_MINUS)
             self.alpha_plus = times_function(self._initial, minus_t, self._occupation, poles)
             exits = claims._exits if claims._order == len(initial) else exit_rates(generator)
@@ -66,16 +67,21 @@ class LadderMatrices:
         return [self._z * a * self._c**j for j, a in enumerate(series)]
 
     def _occupation(self, x: acb, length: int) -> list[Number]:
-        """The series of the function r for which alpha_plus = alpha r(-T), by the Wiener-Hopf factorisation."""
+        """The series of the function r for which alpha_plus = alpha r(-T), by the Wiener-Hopf factorisation.
+
+        The waits' transform, which may be far below the precision, drops out at a pole that does not cancel.
+        """
+        top, bottom, product = (taylor.padded(p, x, length) for p in (self._top, self._bottom, self._product))
+        if self._is_minimal:
+            return taylor.quotient([-p for p in product], top, length)
         wait = self._wait(x, length)
         wait[0] += self._z * self._lift
-        top, bottom, product = (taylor.padded(p, x, length) for p in (self._top, self._bottom, self._product))
         lundberg = [q - ap for q, ap in zip(bottom, taylor.product(wait, top), strict=True)]
         return taylor.quotient(taylor.product(wait, product), lundberg, length)
 
     def _cancelled(self, poles: Spectrum) -> list[tuple[acb, int]]:
         """The poles less those of the reduced transform."""
-        if self._bottom.degree() == sum(multiplicity for _, multiplicity in poles):
+        if self._is_minimal:
             return []
         left = [
             (x, multiplicity - _order_of_zero(taylor.padded(self._bottom, x, multiplicity)))
