@@ -3,8 +3,9 @@
 Every digit that it prints is right, or it says that it cannot.
 """
 
-from symruin.data.fitting.fit import fit_phase_type
-from symruin.data.reading.claims import read_claims
+import importlib as _importlib
+import typing as _typing
+
 from symruin.distributions.counts.binomial import Binomial
 from symruin.distributions.counts.compound import Compound
 from symruin.distributions.counts.discretized import discretize
@@ -34,11 +35,15 @@ from symruin.errors import (
     UndefinedQuantityError,
     UnsupportedModelError,
 )
-from symruin.models.lappo import Lappo
 from symruin.models.markov import MarkovArrivals, MarkovModulated
 from symruin.models.renewal import CramerLundberg, SparreAndersen
-from symruin.quantity.inverse_laplace import inverse_laplace
 from symruin.quantity.quantity import Quantity
+
+if _typing.TYPE_CHECKING:
+    from symruin.data.fitting.fit import fit_phase_type
+    from symruin.data.reading.claims import read_claims
+    from symruin.models.lappo import Lappo
+    from symruin.quantity.inverse_laplace import inverse_laplace
 
 __version__ = "0.1.0"
 
@@ -86,3 +91,20 @@ __all__ = [
     "inverse_laplace",
     "read_claims",
 ]
+
+_ON_FIRST_USE = {
+    "fit_phase_type": "symruin.data.fitting.fit",
+    "read_claims": "symruin.data.reading.claims",
+    "Lappo": "symruin.models.lappo",
+    "inverse_laplace": "symruin.quantity.inverse_laplace",
+}
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module 'symruin' has no attribute {name!r}")
+        return getattr(_importlib.import_module(_ON_FIRST_USE[name]), name)
+
+    def __dir__() -> list[str]:
+        return sorted([*globals(), *_ON_FIRST_USE])

@@ -8,8 +8,8 @@ import sympy as sp
 
 import symruin as sr
 from symruin.numerics.symbolic import named, release
-from symruin.quantity.layout import typeset
-from symruin.quantity.printer import Printer
+from symruin.quantity.latex.layout import typeset
+from symruin.quantity.latex.printer import Printer
 from tests.support import assert_close
 from tests.support.reader import read
 

@@ -231,7 +231,8 @@ def test_bad_input_names_the_place(build, message):
 
 def test_the_contagion_model_from_a_file(tmp_path, capsys):
     (tmp_path / "contagion.toml").write_text(
-        "generator = [[-0.02, 0.02], [1, -1]]\nrate = [1, 11]\npremium = 1\nvolatility = [10, 1]\ninitial = [0.5, 0.5]\n"
+        "generator = [[-0.02, 0.02], [1, -1]]\nrate = [1, 11]\npremium = 1\n"
+        "volatility = [10, 1]\ninitial = [0.5, 0.5]\n"
         'claims = ["Exponential(5)", "HyperExponential([1/11, 10/11], [5, 1/3])"]\n'
     )
     assert (

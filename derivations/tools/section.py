@@ -15,9 +15,10 @@ from matplotlib.figure import Figure
 
 import symruin as sr
 from derivations.tools.algebra import identical
-from symruin.quantity.layout import typeset
-from symruin.quantity.number_style import Style
-from symruin.quantity.printer import Printer, escaped
+from symruin.quantity.latex.escaping import escaped
+from symruin.quantity.latex.layout import typeset
+from symruin.quantity.latex.number_style import Style
+from symruin.quantity.latex.printer import Printer
 
 DIGITS = 20
 """Of the values in tables."""

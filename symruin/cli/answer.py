@@ -20,7 +20,7 @@ from symruin.models.bounds import Bounds
 from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import shown
 from symruin.quantity import grid
-from symruin.quantity.document import standalone
+from symruin.quantity.latex.document import standalone
 from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.quantity import Quantity, with_values
 from symruin.quantity.table import Table, side_by_side

@@ -39,6 +39,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    return grammar().parse_args(_with_negatives_attached(argv))
+
+
+def grammar() -> argparse.ArgumentParser:
     examples = [f"{command.name} {command.examples[0]}" for command in COMMANDS[:3]]
     parser = _Parser(
         prog="symruin",
@@ -61,7 +65,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         _add_options(sub, command)
     simulate.add_parser(subparsers, _add_model_options)
     fit.add_parser(subparsers)
-    return parser.parse_args(_with_negatives_attached(argv))
+    return parser
 
 
 def flag(name: str) -> str:

@@ -59,23 +59,21 @@ def parse_grid(text: str) -> list[Any]:
     [0, 20, 40, 60]
     """
     parser = _Parser(text)
-    values: list[Any] = []
-    for ends in parser.separated(lambda: parser.separated(parser.value, ":"), ","):
-        values += ends if len(ends) == 1 else _range(ends, text)
-        limits.GRID.check(len(values))
+    items = parser.separated(lambda: parser.separated(parser.value, ":"), ",")
     parser.expect("")
-    return values
+    counts = [1 if len(ends) == 1 else _count(ends, text) for ends in items]
+    limits.GRID.check(sum(counts))
+    ranges = ((ends[0], (*ends[2:], 1)[0], count) for ends, count in zip(items, counts, strict=True))
+    return [start + i * step if i else start for start, step, count in ranges for i in range(count)]
 
 
-def _range(ends: list[Any], text: str) -> list[sp.Expr]:
+def _count(ends: list[Any], text: str) -> int:
     if len(ends) > 3 or not all(isinstance(x, sp.Expr) and x.is_number and x.is_real for x in ends):
         raise ParameterError(f"a range is start:end or start:end:step, with finite numbers, not {shown(text)}")
     start, end, step = (*ends, sp.S.One)[:3]
     if step == 0 or (end - start) / step < 0:
         raise ParameterError(f"the range {shown(text)} never reaches its end; check its step")
-    count = int(sp.floor((end - start) / step)) + 1
-    limits.GRID.check(count)
-    return [start + i * step for i in range(count)]
+    return int(sp.floor((end - start) / step)) + 1
 
 
 class _Parser:
@@ -84,6 +82,7 @@ class _Parser:
         self._text, self._depth, self._at = text, 0, 0
         found = _TOKEN.finditer(text.translate(_TYPOGRAPHY).rstrip())
         self._tokens = [(m.lastgroup or "", m[m.lastgroup or 0], m.start(m.lastgroup or 0)) for m in found]
+        limits.SYMBOLS.check(len({word for kind, word, _ in self._tokens if kind == "name"}))
         self._tokens += [("end", "", len(text))] * 2
 
     def expect(self, sign: str) -> None:

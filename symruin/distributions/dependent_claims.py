@@ -137,7 +137,7 @@ class JointClaims(ClaimSequence):
 
 
 def _as_table(given: object, name: str) -> dict[sp.Expr, sp.Expr]:
-    given = given._table if isinstance(given, Discrete) else given
+    given = given.probabilities if isinstance(given, Discrete) else given
     if not isinstance(given, Mapping) or not given:
         raise ParameterError(f"{name} must be a dict such as {{1: 0.5, 2: 0.5}}, not {shown(given)}")
     sizes = [sp.Integer(whole_number(size, f"each size of {name}")) for size in given]

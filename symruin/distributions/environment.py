@@ -9,6 +9,7 @@ import sympy as sp
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.sub_generator import exit_rates, reachable, row_sum
+from symruin.numerics import limits
 from symruin.numerics.algebra import Matrix, Vector, dot, solve, transposed
 from symruin.numerics.compiler import sign_of
 from symruin.quantity.parametric import symbols_in
@@ -28,6 +29,7 @@ class Environment:
     @staticmethod
     def of_renewal(claims: Law, arrivals: Arrivals, premium: sp.Expr, volatility: sp.Expr) -> "Environment":
         """The phases of the waits are the states. A delayed first wait brings phases of its own."""
+        limits.STATES.check(sum(law._order or 0 for law in (arrivals.waits, arrivals.delay) if law))
         restart, d0 = arrivals.waits._phases() or ((), ())
         initial, zero = restart, sp.S.Zero
         if arrivals.stationary:

@@ -12,6 +12,7 @@ from symruin.numerics.balls import Number, ball, is_infinite, log_size, working_
 from symruin.numerics.compiler import Compiled, number, real, sign_of
 from symruin.numerics.exact import exact, shown
 from symruin.numerics.quadrature import integral
+from symruin.numerics.symbolic import check_degree
 
 Y = sp.Dummy("y", nonnegative=True)
 
@@ -37,7 +38,9 @@ def as_penalty(value: object) -> sp.Lambda:
     expr = exact(value, "penalty")
     if expr.has(sp.oo, -sp.oo, sp.I) and not expr.has(sp.Piecewise):
         raise ParameterError(f"penalty must be real and finite, not {shown(expr)}")
-    return sp.Lambda(Y, expr.xreplace({symbol: Y for symbol in expr.free_symbols if symbol.name == "y"}))
+    expr = expr.xreplace({symbol: Y for symbol in expr.free_symbols if symbol.name == "y"})
+    check_degree(expr, Y, of_sums=True)
+    return sp.Lambda(Y, expr)
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def _term_integral(transform: sp.Expr, term: Term) -> sp.Expr:
 
 
 def _beyond(transform: sp.Expr, term: Term, level: sp.Expr) -> sp.Expr:
-    """The integral from `level` on. The transform of f(level + v) in v has, in `level`, the transform (F(x) - F(s))/(s - x)."""
+    """The integral from `level` on. In `level`, the transform of f(level + v) in v becomes (F(x) - F(s))/(s - x)."""
     if level is sp.oo:
         return sp.S.Zero
     x = sp.Dummy()

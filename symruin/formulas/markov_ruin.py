@@ -99,7 +99,7 @@ def ruin_transform(
 
 
 def _unknowns(columns: Sequence[Sequence[sp.Poly]], rhos: Sequence[sp.Expr]) -> list[sp.Expr] | None:
-    """Cramer's rule for the numerator to vanish at each rho. Any state's row serves in which it is not identically 0."""
+    """Cramer's rule for the numerator to vanish at each rho. Any state's row serves that is not identically 0."""
     n = len(rhos)
     if n != len(columns) - 1:
         return None

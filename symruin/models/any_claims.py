@@ -47,10 +47,13 @@ class AnyClaims(CreepingRoutes, RenewalRoutes):
         claims, transform, root = sp.Function("B"), sp.Function("m"), sp.Symbol("rho_j")
         argument = delta - self.model.premium * S - self.model.volatility**2 * S**2 / 2
         equation = phrase("a root of ", sp.Eq(z * A(argument) * claims(S), 1, evaluate=False))
-        roots = "B is the claims' transform. Lundberg's equation has one root in the right half plane for each phase of the waits."
+        roots = (
+            "B is the claims' transform. Lundberg's equation has one root in the right half plane for each phase of "
+            "the waits."
+        )
         inversion = (
-            "The transform m(s) in u solves a linear equation, whose unknown constants are fixed by having no pole at those "
-            "roots. It is inverted on a Bromwich line."
+            "The transform m(s) in u solves a linear equation, whose unknown constants are fixed by having no pole "
+            "at those roots. It is inverted on a Bromwich line."
         )
         known = transform_in_surplus(self.model, (delta, z, penalty, self.cause) == (0, 1, None, None))
         return [

@@ -129,9 +129,9 @@ class BoundRoutes:
         places = sp.Ge(_V, 0, evaluate=False) if x is sp.oo else Between(ZERO, _V, x)
         extremum = operator("sup" if side == "upper" else "inf", places, ratio)
         text = (
-            "Under the Esscher transform by R ruin is certain, and the probability is an average of this ratio over the "
-            "surplus v before ruin; S is the claims' survival function. The ratio's local extrema, its ends and its limit "
-            "at infinity are compared."
+            "Under the Esscher transform by R ruin is certain, and the probability is an average of this ratio over "
+            "the surplus v before ruin; S is the claims' survival function. The ratio's local extrema, its ends and "
+            "its limit at infinity are compared."
         )
         equations = [
             (ANSWER, self._start(_R, closed=False) * sp.exp(-_R * u) * extremum),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any
 
@@ -13,7 +13,7 @@ from symruin.distributions.counts.law import CountLaw
 from symruin.models.routes import renamed
 from symruin.models.steps import FROSTIG
 from symruin.numerics import limits
-from symruin.numerics.balls import Number, ball, is_infinite
+from symruin.numerics.balls import Number, ball, is_infinite, precision
 from symruin.numerics.compiler import number
 from symruin.numerics.domains import NONNEGATIVE
 from symruin.numerics.functions import compare
@@ -76,6 +76,18 @@ class ClaimsUntilRuin(CountLaw):
         """The defective probabilities."""
         return solver_of(self._pmf_routes(_K)[0], (_K,))[0]([(sp.Integer(k),) for k in ks])
 
+    def _running_sums(self, count: int) -> list[Number]:
+        """0 and the sums of the first `count` probabilities, or more. A quantile's search returns to them."""
+        limits.SUM_TERMS.check(count)
+        if len(self._known_sums.get(precision(), ())) <= count:
+            self._known_sums.clear()
+            self._known_sums[precision()] = [fmpq(0), *accumulate(map(ball, self._probabilities(range(count))))]
+        return self._known_sums[precision()]
+
+    @cached_property
+    def _known_sums(self) -> dict[int, list[Number]]:
+        return {}
+
     def _cumulative_route(self, name: str, k: sp.Expr) -> Route:
         def formula() -> sp.Expr | None:
             routes, last = self.model._routes.claims_pmf, k if k.is_integer else sp.floor(k)
@@ -91,8 +103,7 @@ class ClaimsUntilRuin(CountLaw):
 
         def solver(points: Sequence[Point]) -> list[Number]:
             ends = [max(0, int(sp.floor(k)) + 1) for (k,) in points]
-            limits.SUM_TERMS.check(max(ends))
-            sums = [fmpq(0), *accumulate(map(ball, self._probabilities(range(max(1, *ends)))))]
+            sums = self._running_sums(max(1, *ends))
             return [sums[end] if name == "cdf" else self._mass() - sums[end] for end in ends]
 
         below = sp.Sum(_P(_K), (_K, self._lowest, k))

@@ -1,5 +1,7 @@
 """The law of the deficit, given ruin."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Any

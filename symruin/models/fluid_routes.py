@@ -56,10 +56,11 @@ class FluidRoutes(CreepingRoutes):
         if arguments := [x for x, idle in ((delta, 0), (z, 1)) if x != idle]:
             rates = sp.Function("Lambda")(*arguments)
         flow = Step(
-            "Claims are paid out at unit speed while their phases run, which makes the loss a fluid flow with drifts R, "
-            "variances Sigma and generator Lambda; the discount and z act on its rates. The phase at which the loss first "
-            "reaches each level is a Markov chain in that level, with generator U. Its eigenvalues, the stable roots of "
-            "a polynomial, make the result a sum of exponentials; or the matrix sign function and Newton's iteration find U.",
+            "Claims are paid out at unit speed while their phases run, which makes the loss a fluid flow with drifts "
+            "R, variances Sigma and generator Lambda; the discount and z act on its rates. The phase at which the loss "
+            "first reaches each level is a Markov chain in that level, with generator U. Its eigenvalues, the stable "
+            "roots of a polynomial, make the result a sum of exponentials; or the matrix sign function and Newton's "
+            "iteration find U.",
             [
                 (
                     generator,

@@ -13,8 +13,8 @@ from symruin.quantity.quantity import ask
 class Ladder:
     """The phase of the claim in which the loss first reaches each level, discounted by delta and by z for each claim.
 
-    `G`, `alpha_plus` and `Q` are those of Frostig, Pitts and Politis (2010), for renewal models without diffusion; their
-    s is delta over the premium rate. `U` is that of Yu, Stanford and Ren (2008).
+    `G`, `alpha_plus` and `Q` are those of Frostig, Pitts and Politis (2010), for renewal models without diffusion;
+    their s is delta over the premium rate. `U` is that of Yu, Stanford and Ren (2008).
     """
 
     def __init__(self, model: Any, delta: object, z: object) -> None:

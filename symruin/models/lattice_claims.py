@@ -29,7 +29,7 @@ _FINE = 1_000
 class LatticeClaims(Routes):
     def __init__(self, model: Renewal) -> None:
         super().__init__(
-            "with lattice claims, ruin and survival probabilities and the bounds work, and Lappo gives ruin_time_density"
+            "with lattice claims, ruin and survival probabilities and the bounds work; Lappo gives ruin_time_density"
         )
         assert isinstance(model.claims, Discrete)
         self._model, self._claims, self._premium = model, model.claims, model.premium

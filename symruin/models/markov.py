@@ -15,6 +15,7 @@ from symruin.errors import ParameterError
 from symruin.models.model import RiskModel
 from symruin.models.routes import Routes
 from symruin.models.routing import markov_routes
+from symruin.numerics import limits
 from symruin.numerics.algebra import Matrix
 from symruin.numerics.domains import MENDABLE, NONNEGATIVE, POSITIVE, probabilities, warn_of_mending
 from symruin.numerics.exact import entries, exact_square_matrix, shown
@@ -104,7 +105,7 @@ class MarkovModulated(MarkovModel):
         volatility: object = 0,
         initial: object = None,
     ) -> None:
-        matrix = exact_square_matrix(generator, "generator")
+        matrix = exact_square_matrix(generator, "generator", limits.STATES)
         own = {
             "generator": _mended(matrix, [sp.S.Zero] * len(matrix), "generator", "generator"),
             "rate": _per_state(rate, "rate", len(matrix), NONNEGATIVE),
@@ -129,7 +130,7 @@ class MarkovArrivals(MarkovModel):
     def __init__(
         self, d0: object, d1: object, claims: object, premium: object, *, volatility: object = 0, initial: object = None
     ) -> None:
-        quiet, loud = exact_square_matrix(d0, "d0"), exact_square_matrix(d1, "d1")
+        quiet, loud = exact_square_matrix(d0, "d0", limits.STATES), exact_square_matrix(d1, "d1", limits.STATES)
         if len(quiet) != len(loud):
             raise ParameterError(f"d0 has {len(quiet)} rows, but d1 has {len(loud)}")
         for i, row in enumerate(loud, 1):

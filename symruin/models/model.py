@@ -1,9 +1,10 @@
 """What every model with an initial surplus can be asked."""
 
-from functools import cached_property
-from typing import Any
+from __future__ import annotations
 
-import numpy as np
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
 import sympy as sp
 
 from symruin.distributions.penalty import as_penalty
@@ -17,16 +18,17 @@ from symruin.models.ladder import Ladder, toeplitz_blocks
 from symruin.models.long_run import Terms
 from symruin.models.questions import Asked
 from symruin.models.routes import Routes
-from symruin.models.simulation import simulate
+from symruin.numerics import limits
 from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import entries, shown
-from symruin.numerics.limits import Limit
 from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.quantity import Quantity, ask
-from symruin.solvers.simulation.result import Simulation
 
-STAGES = Limit("Erlang stages", 5_000)
+if TYPE_CHECKING:
+    import numpy as np
+
+    from symruin.solvers.simulation.result import Simulation
 
 
 class RiskModel(Parametric):
@@ -48,7 +50,7 @@ class RiskModel(Parametric):
         """The model in canonical terms."""
         raise NotImplementedError
 
-    def _priced(self, premium: sp.Expr) -> "RiskModel":
+    def _priced(self, premium: sp.Expr) -> RiskModel:
         """The model with another premium. Where there is one for each state, this is the first, and the ratios stay."""
         raise NotImplementedError
 
@@ -156,6 +158,8 @@ class RiskModel(Parametric):
         Esscher measure, under which all are ruined, and carry weights. `method="esscher"` does that for a finite
         horizon too, where ruin is rare.
         """
+        from symruin.models.simulation import simulate  # loaded on first use
+
         return simulate(self, u, t, paths, seed, method)
 
     def ladder(self, delta: object = 0, z: object = 1) -> Ladder:
@@ -173,5 +177,5 @@ def _stage_counts(stages: object) -> tuple[int, ...]:
     counts = sorted(whole_number(count, "stages") for count in given)
     if len(counts) > 2 or len(set(counts)) < len(counts):
         raise ParameterError(f"stages must be one count or two different ones, not {shown(stages)}")
-    STAGES.check(counts[-1])
+    limits.STAGES.check(counts[-1])
     return tuple(counts)

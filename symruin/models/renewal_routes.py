@@ -74,8 +74,9 @@ class RenewalRoutes(TransformRoutes):
         tail = sp.Function("J")
         inclusion = tail(0, 0) - tail(x, 0) - tail(0, y) + tail(x, y)
         text = (
-            "J(x, y) is the probability of ruin with a surplus above x before it and a deficit above y. Its kink at u = x "
-            "is split off as a delay, and the smooth parts are inverted in u, using the roots of Lundberg's equation."
+            "J(x, y) is the probability of ruin with a surplus above x before it and a deficit above y. Its kink at "
+            "u = x is split off as a delay, and the smooth parts are inverted in u, using the roots of Lundberg's "
+            "equation."
         )
         meaning = phrase("P(ruin from above ", x, ", deficit above ", y, ")")
         return [

@@ -56,7 +56,8 @@ class Renewal:
                 and claims._mgf_ends_finite
                 and decay_rate(claims, waits, self.premium, self.volatility) is None
             ):
-                reason = f"the claims' mgf ends at {claims._edge().str(6, radius=False)}, before Lundberg's equation has a root"
+                end = claims._edge().str(6, radius=False)
+                reason = f"the claims' mgf ends at {end}, before Lundberg's equation has a root"
         if reason:
             raise UndefinedQuantityError(f"there is no adjustment coefficient, because {reason}")
 

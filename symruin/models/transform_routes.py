@@ -100,6 +100,7 @@ class TransformRoutes(Routes):
             raise UnsupportedModelError(
                 f"a random horizon must be phase-type, and {horizon} is not; fit_phase_type gives one"
             )
+        (limits.STAGES if isinstance(law, Erlang) else limits.PHASES).check(law._order)
         if isinstance(law, Erlang):
             return self._erlang(u, law.rate, {int(law.shape): ONE}, lambda point: law.rate)
         explain = partial(self._after_transform, u, steps.horizon_step(law))

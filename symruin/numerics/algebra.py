@@ -101,7 +101,7 @@ def is_triangular(matrix: Matrix) -> bool:
 
 
 def is_m_matrix(matrix: arb_mat) -> bool:
-    """Whether a matrix with no positive entry off its diagonal has a positive inverse. `Undecided` next to the border."""
+    """Whether a matrix with no positive entry off its diagonal has a positive inverse. `Undecided` at the border."""
     solution = matrix.solve(arb_mat([[1]] * matrix.nrows()), nonstop=True).entries()
     if all(x > 0 for x in solution):
         return True

@@ -66,7 +66,7 @@ def exact_sum(terms: Iterable[sp.Expr]) -> sp.Expr:
     return sp.Add(from_rational(fractions), *(x for x in listed if not x.is_Rational))
 
 
-def entries(values: object, name: str) -> list[Any]:
+def entries(values: object, name: str, limit: limits.Limit = limits.ENTRIES) -> list[Any]:
     """The entries of a list, tuple, range, numpy array or sympy vector. There must be at least one."""
     if isinstance(values, sp.MatrixBase) and 1 in values.shape:
         values = list(values)
@@ -74,19 +74,21 @@ def entries(values: object, name: str) -> list[Any]:
         values = np.asarray(values).ravel()
     if not isinstance(values, list | tuple | range | np.ndarray | sp.Tuple) or getattr(values, "ndim", 1) == 0:
         raise ParameterError(f"{name} must be a list, not {shown(values)}")
+    limit.check(len(values[: limit.most + 1]) if isinstance(values, range) else len(values), f"see {name}")
     if len(values) == 0:
         raise ParameterError(f"{name} must not be empty")
     return list(values)
 
 
-def exact_square_matrix(rows: object, name: str) -> tuple[tuple[sp.Expr, ...], ...]:
+def exact_square_matrix(
+    rows: object, name: str, limit: limits.Limit = limits.PHASES
+) -> tuple[tuple[sp.Expr, ...], ...]:
     """A square matrix of exact entries, from nested lists, a numpy array or a sympy matrix."""
     if isinstance(rows, sp.MatrixBase):
         rows = rows.tolist()
     elif isinstance(rows, np.ndarray) and rows.ndim == 2:
         rows = list(np.asarray(rows))
-    table = [entries(row, f"row {i} of {name}") for i, row in enumerate(entries(rows, name), 1)]
-    limits.PHASES.check(len(table))
+    table = [entries(row, f"row {i} of {name}", limit) for i, row in enumerate(entries(rows, name, limit), 1)]
     for i, row in enumerate(table, 1):
         if len(row) != len(table):
             raise ParameterError(f"{name} must be square: it has {len(table)} rows, and row {i} has {len(row)} entries")

@@ -21,6 +21,7 @@ from typing import Any
 from flint import acb, arb
 
 from symruin.errors import PrecisionError
+from symruin.numerics import limits
 from symruin.numerics.balls import LOG2, Number, ball, log_size, precision, size, widened, working_precision
 from symruin.numerics.precision import Undecided
 from symruin.numerics.roots import first_failing
@@ -59,6 +60,8 @@ def invert(family: Family, members: Sequence[Member], t: Number) -> list[arb]:
     Where the transform itself cancels, it is evaluated again with more precision, on the same nodes.
     """
     bits = precision()
+    limits.INVERSION_DIGITS.check(bits * LOG2 / math.log(10))
+    limits.TIME_DIGITS.check(abs(log_size(t)) / math.log(10))
     usual = bits + bits // 2 + 28 + max(0, int(log_size(abs(family.abscissa * t) + 1) / LOG2 + 1))
     results: dict[int, arb] = {}
     pending = list(range(len(members)))

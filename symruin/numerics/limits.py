@@ -1,4 +1,7 @@
-"""The stated limits of size. Past one of them comes a quick `LimitError`; docs/accuracy.md lists them."""
+"""The stated limits of size. Past one of them comes a quick `LimitError`; docs/accuracy.md lists them.
+
+Those of files, fitting and simulation stand beside their code.
+"""
 
 from dataclasses import dataclass
 
@@ -12,7 +15,7 @@ class Limit:
 
     def check(self, size: float, advice: str = "") -> None:
         if size > self.most:
-            shown = f"{size:,.0f}" if size < 10**15 else "more than 10^15"
+            shown = f"{int(size):,}" if size < 10**15 else "more than 10^15"
             raise LimitError(f"{self.what}: {shown} is past the limit of {self.most:,}" + (advice and f"; {advice}"))
 
 
@@ -20,8 +23,16 @@ DIGITS = Limit("digits", 100_000)
 GRID = Limit("points in a grid", 2_000_000)
 NUMBER_DIGITS = Limit("decimal places in one number", 100_000)
 TEXT_LENGTH = Limit("characters in an expression", 200_000)
+SYMBOLS = Limit("different symbols in an expression", 1_000)
+ENTRIES = Limit("entries of a list", 2_000_000)
 NESTING = Limit("depth of nesting in an expression", 50)
 PHASES = Limit("phases in a matrix", 500)
+STATES = Limit("states of an environment", 200)
+STAGES = Limit("Erlang stages of a horizon", 5_000)
+DEGREE = Limit("degree of a polynomial in a penalty or a transform", 1_000)
+TIME_DIGITS = Limit("power of ten, up or down, of a point of inversion", 200)
+INVERSION_DIGITS = Limit("working digits of an inversion", 20_000)
+DRAWS = Limit("random draws", 100_000_000)
 MOMENT_ORDER = Limit("order of a moment", 200)
 SERIES_LENGTH = Limit("coefficients of a power series", 200_000)
 SUM_TERMS = Limit("terms of a finite sum", 2_000_000)

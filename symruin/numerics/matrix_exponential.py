@@ -17,7 +17,7 @@ _FEW_CALLS = 12
 
 
 class Propagator:
-    """u -> row * exp(generator u) * column. After a few calls it turns to a sum of exponentials, if that is accurate."""
+    """u -> row * exp(generator u) * column. After a few calls it turns to a sum of exponentials, if accurate."""
 
     def __init__(self, row: acb_mat, generator: acb_mat, column: acb_mat) -> None:
         self._row, self._generator, self._column = row, generator, column

@@ -15,6 +15,8 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
+from symruin.numerics import limits
+
 _LARGE = 2_000
 _SMALL_DEGREE = 6
 _GROWING = (sp.gamma, sp.factorial, sp.binomial, sp.RisingFactorial)
@@ -163,3 +165,10 @@ def census(expr: sp.Basic) -> Counter[type]:
 def is_zero(expr: sp.Expr) -> bool:
     """Whether a rational function of its symbols vanishes identically."""
     return bool(expr == 0 or (not expr.is_Rational and sp.cancel(expr) == 0))
+
+
+def check_degree(expr: sp.Expr, variable: sp.Symbol, *, of_sums: bool = False) -> None:
+    """Refuse whole powers that are too high to multiply out; with `of_sums`, only those of sums."""
+    for power in expr.atoms(sp.Pow):
+        if power.exp.is_Rational and power.base.has(variable) and (power.base.is_Add or not of_sums):
+            limits.DEGREE.check(abs(power.exp) if power.exp.is_Integer else 0)

@@ -8,9 +8,10 @@ from functools import partial
 import sympy as sp
 
 from symruin.numerics.symbolic import census, release
-from symruin.quantity.layout import displayed, named_parts, typeset
-from symruin.quantity.printer import Printer, escaped
-from symruin.quantity.prose import prose
+from symruin.quantity.latex.escaping import escaped
+from symruin.quantity.latex.layout import displayed, named_parts, typeset
+from symruin.quantity.latex.printer import Printer
+from symruin.quantity.latex.prose import prose
 from symruin.quantity.request import Request
 from symruin.quantity.route import ANSWER, Step
 from symruin.quantity.text import plain_text

@@ -17,7 +17,7 @@ from symruin.numerics.exact import exact, shown
 from symruin.numerics.inversion import Family, invert
 from symruin.numerics.partial_fractions import exponential_sum
 from symruin.numerics.singularities import Singularities
-from symruin.numerics.symbolic import hold, release
+from symruin.numerics.symbolic import check_degree, hold, release
 from symruin.quantity.parametric import Parametric
 from symruin.quantity.quantity import Quantity, ask
 from symruin.quantity.route import ANSWER, Point, Question, Route, Step, by_formula
@@ -33,9 +33,8 @@ def inverse_laplace(transform: object, s: sp.Symbol, t: object, *, method: str |
     """The function of t > 0 whose Laplace transform is `transform`, an expression in the symbol `s`.
 
     Delays exp(-a s) are taken out first; at a jump the value is the limit from the right, and impulses are left
-    out. `method` is "formula"
-    (rational functions and powers of s), "bromwich", "stehfest", "talbot" or "dehoog". The last three are mpmath's;
-    their value is returned only if the Bromwich series confirms it.
+    out. `method` is "formula" (rational functions and powers of s), "bromwich", "stehfest", "talbot" or "dehoog". The
+    last three are mpmath's; their value is returned only if the Bromwich series confirms it.
 
     >>> s, t = sp.symbols("s t")
     >>> inverse_laplace(1 / (s + 1) ** 2, s, t).expr
@@ -55,6 +54,7 @@ class Transform(Parametric):
     def __init__(self, transform: sp.Expr, s: sp.Symbol) -> None:
         if s not in transform.free_symbols and transform != 0:
             raise ParameterError(f"transform must depend on {s}, and {shown(transform)} does not")
+        check_degree(transform, s)
         self._define(transform=transform.replace(sp.Piecewise, partial(_far_right, s)), s=s)
 
     @cached_property

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from symruin.errors import ParameterError, SymruinError
-from symruin.quantity.printer import number_latex
+from symruin.quantity.latex.escaping import number_latex
 from symruin.quantity.quantity import Quantity, Substitutions, with_values
 
 ROW, COLUMN = sp.symbols("row column", integer=True)

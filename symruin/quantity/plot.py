@@ -11,8 +11,8 @@ import numpy as np
 import sympy as sp
 
 from symruin.errors import ParameterError, UnsupportedModelError
+from symruin.quantity.latex.escaping import symbol_latex
 from symruin.quantity.plot_labels import name_label, notation_label, setting_labels
-from symruin.quantity.printer import symbol_latex
 from symruin.quantity.table import Column, Table
 
 _MOST_CURVES = 24

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 import mpmath
 import sympy as sp
 
-from symruin.quantity.printer import Printer, symbol_latex
+from symruin.quantity.latex.escaping import symbol_latex
+from symruin.quantity.latex.printer import Printer
 
 _DIGITS = (6, 10, 17, 40)
 

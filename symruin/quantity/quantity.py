@@ -1,12 +1,15 @@
-"""`Quantity`: what every question returns."""
+"""`Quantity`: what every question returns.
+
+Typesetting, tables and plots are imported on first use, which keeps `import symruin` quick.
+"""
+
+from __future__ import annotations
 
 import inspect
 import keyword
-import re
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mpmath
 import numpy as np
@@ -20,18 +23,16 @@ from symruin.numerics.domains import whole_number
 from symruin.numerics.exact import exact, exact_binary, shown
 from symruin.numerics.symbolic import census, release
 from symruin.quantity import grid
-from symruin.quantity.decimals import in_decimals
-from symruin.quantity.document import standalone
-from symruin.quantity.explanation import Explanation, explanation_steps
-from symruin.quantity.layout import typeset
-from symruin.quantity.parallel import decimal_values
 from symruin.quantity.parametric import Parametric, substituted
-from symruin.quantity.plot import draw
-from symruin.quantity.printer import Printer, number_latex
 from symruin.quantity.request import Request
-from symruin.quantity.route import ANSWER, Question, first_formula
-from symruin.quantity.table import Column, Table
+from symruin.quantity.route import Question, first_formula
 from symruin.quantity.text import plain_text
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from symruin.quantity.explanation import Explanation
+    from symruin.quantity.table import Table
 
 Substitutions = Mapping[Any, Any] | None
 
@@ -115,12 +116,18 @@ class Quantity:
         self, digits: int = 15, executor: Executor | None = None, subs: Substitutions = None, **grids: Any
     ) -> Table:
         """The values on the outer grid of the lists given. Any `concurrent.futures` executor can share the work."""
+        from symruin.quantity.latex.answer import notation
+        from symruin.quantity.parallel import decimal_values
+        from symruin.quantity.table import Column, Table
+
         digits, axes = _digits(digits), self._axes(subs, grids)
         values = decimal_values(self._request, grid.outer(axes, list(self._request.symbols)), digits, executor)
-        return Table(axes, Column(self._request.question.name, self._notation(self._printer()), values))
+        return Table(axes, Column(self._request.question.name, notation(self._request), values))
 
     def plot(self, *, log: bool = False, ax: Any = None, subs: Substitutions = None, **grids: Any) -> Any:
         """matplotlib axes with the quantity against its longest grid, one curve for each value of the others."""
+        from symruin.quantity.plot import draw
+
         return draw(lambda: self.table(8, subs=subs, **grids), log=log, ax=ax)
 
     def latex(self, digits: int | None = None) -> str:
@@ -129,25 +136,18 @@ class Quantity:
         With `digits`, its roots and long constants are decimals. Without a closed form it is the value, or the
         defining equations if there are symbols.
         """
-        printer, digits = self._printer(), None if digits is None else _digits(digits)
-        notation, routes = self._notation(printer), self._request.routes()
-        equations = next(filter(None, (route.display(digits) for route in routes if route.display)), None)
-        if equations is None and self._formula is not None and (digits is None or self.symbols):
-            equations = [(ANSWER, self._with_names if digits is None else in_decimals(self._formula, digits))]
-        if equations is None and not self.symbols:
-            return rf"{notation} \approx {number_latex(self.evalf(digits or 15))}"
-        if equations is None:
-            pairs = (pair for step in self._request.chosen(routes).steps()[::-1] for pair in step.equations)
-            equations = [(a, release(b, keep_names=True)) for a, b in sorted(pairs, key=lambda pair: pair[0] != ANSWER)]
-        if not equations:
-            return rf"{notation} \text{{ has no closed form}}"
-        return typeset([(notation if left == ANSWER else left, right) for left, right in equations], printer)
+        from symruin.quantity.latex.answer import answer_latex
+
+        return answer_latex(self, None if digits is None else _digits(digits))
 
     def explain(self) -> Explanation:
         """The route step by step: equations, method, source, and how the digits are checked."""
-        printer = self._printer()
-        steps = explanation_steps(self._request, self._formula)
-        return Explanation(self._heading(), self._notation(printer), repr(self._request.subject), steps, printer)
+        from symruin.quantity.explanation import Explanation, explanation_steps
+        from symruin.quantity.latex.answer import notation, printer_for
+
+        request, printer = self._request, printer_for(self._request)
+        steps = explanation_steps(request, self._formula)
+        return Explanation(self._heading(), notation(request, printer), repr(request.subject), steps, printer)
 
     def document(self, digits: int = 15, *, decimals: bool = False, subs: Substitutions = None, **grids: Any) -> str:
         """A standalone LaTeX document: the model's definition, the steps, the formula, a table and the citations.
@@ -155,6 +155,8 @@ class Quantity:
         The table has the outer grid of the lists given, as in `table`; without them there is none. With `decimals`,
         the formula's roots and long constants have `digits` too. It needs amsmath and longtable.
         """
+        from symruin.quantity.latex.document import standalone
+
         table = self.table(digits, subs=subs, **grids) if subs or grids else None
         return standalone([self], table, _digits(digits), decimals=decimals)
 
@@ -172,14 +174,12 @@ class Quantity:
         return f"<{self._heading()} of {self._request.subject}: {hint}>"
 
     def _repr_latex_(self) -> str | None:
+        from symruin.quantity.latex.answer import notebook_latex
+
         try:
-            text = self.latex()
-            if not self.symbols and self._formula is not None and not self.expr.is_Atom:
-                value = rf"\approx {number_latex(self.evalf())}"
-                text = f"{self._notation(self._printer())} {value}" if "aligned" in text else f"{text} {value}"
+            return notebook_latex(self)
         except SymruinError:
             return None
-        return rf"$\displaystyle {text}$"
 
     @cached_property
     def _formula(self) -> sp.Expr | None:
@@ -188,10 +188,6 @@ class Quantity:
     @cached_property
     def _plain(self) -> sp.Expr:
         return release(self._formula)
-
-    @property
-    def _with_names(self) -> sp.Expr:
-        return self.expr if self.expr.is_Atom else release(self._formula, keep_names=True)
 
     def _evaluated(
         self, subs: Substitutions, values: Mapping[str, Any], bits: int, convert: Callable[[arb], Any], dtype: type
@@ -208,29 +204,13 @@ class Quantity:
             raise ParameterError(f"the grid for {empty[0]} is empty")
         return axes
 
-    def _printer(self) -> Printer:
-        surplus = self._request.subject._arguments.get("u", sp.S.Zero)  # of a law that belongs to a model
-        arguments = (surplus, *self._request.arguments)
-        variables = [symbol for argument in arguments for symbol in sorted(argument.free_symbols, key=str)]
-        return Printer(variables, taken=list(self._request.symbols))
-
-    def _given(self) -> dict[str, sp.Expr]:
-        return dict(zip(self._request.question.arguments, self._request.arguments, strict=True))
-
     def _heading(self) -> str:
         shown_arguments = (
             name if str(value) == name else f"{name}={shown(value)}"
-            for name, value in self._given().items()
+            for name, value in self._request.given.items()
             if value is not sp.oo or f"<{name}>]" not in self._request.question.notation
         )
         return f"{self._request.question.name}({', '.join(shown_arguments)})"
-
-    def _notation(self, printer: Printer) -> str:
-        given = self._given()
-        notation = re.sub(
-            r"\[(, ?<(\w+)>)\]", lambda m: "" if given[m[2]] is sp.oo else m[1], self._request.question.notation
-        )
-        return re.sub(r"<(\w+)>", lambda m: printer.inline(given[m[1]]), notation).replace("^{1}", "")
 
 
 def ask(question: Question, subject: Parametric, *arguments: object, method: str | None = None) -> Quantity:

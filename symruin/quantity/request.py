@@ -33,6 +33,11 @@ class Request:
                 found[symbol.name].append(symbol)
         return dict(found)
 
+    @property
+    def given(self) -> dict[str, sp.Expr]:
+        """The arguments by name."""
+        return dict(zip(self.question.arguments, self.arguments, strict=True))
+
     def routes(self) -> Sequence[Route]:
         """The routes for the arguments as they stand, symbols included."""
         return self.question.plan(self.subject, *self.arguments)

@@ -12,9 +12,10 @@ import numpy as np
 import sympy as sp
 
 from symruin.numerics.exact import exact_text
-from symruin.quantity.number_style import Style
-from symruin.quantity.printer import Printer, number_latex, symbol_latex
-from symruin.quantity.width import LINE, width
+from symruin.quantity.latex.escaping import number_latex, symbol_latex
+from symruin.quantity.latex.number_style import Style
+from symruin.quantity.latex.printer import Printer
+from symruin.quantity.latex.width import LINE, width
 
 _NARROWEST = 8
 

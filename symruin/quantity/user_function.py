@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self
 
-import cloudpickle
 import sympy as sp
 
 from symruin.errors import ParameterError
@@ -67,6 +66,8 @@ class UserFunction(Parametric):
     def __reduce__(self) -> tuple[Any, ...]:
         """Lambdas and local functions, which `pickle` refuses, travel as their code and what it refers to."""
         try:
+            import cloudpickle  # loaded on first use
+
             function = cloudpickle.dumps(self.function)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
             raise ParameterError(

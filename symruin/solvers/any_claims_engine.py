@@ -3,7 +3,8 @@
 Let p/q be the waits' transform, of degree n, B the claims', and D(s) = q(y) - z p(y) B(s) at y = delta - c s -
 sigma^2 s^2/2. D has n roots rho_j in the right half plane, and the transform in u of the Gerber-Shiu function is
 
-    V(s) * sum_j b_j (w(rho_j) - w(s)) / (s - rho_j),   V = prod_j (rho_j - s) / D,   b_j = z p(y_j) / prod_{i != j} (rho_i - rho_j),
+    V(s) * sum_j b_j (w(rho_j) - w(s)) / (s - rho_j),
+    V = prod_j (rho_j - s) / D,   b_j = z p(y_j) / prod_{i != j} (rho_i - rho_j),
 
 where w is the transform of v -> E[penalty(X - v); X > v]. Diffusion, with Poisson arrivals, adds V(s) sigma^2 / 2.
 """
@@ -19,7 +20,7 @@ from flint import acb, acb_mat, acb_poly, arb
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.phase_type import PhaseType
-from symruin.numerics import half_plane_roots
+from symruin.numerics import half_plane_roots, limits
 from symruin.numerics.balls import Number, ball, is_infinite, precision, working_precision
 from symruin.numerics.coefficients import Circle
 from symruin.numerics.compiler import real
@@ -83,6 +84,7 @@ class AnyClaimsEngine(RenewalEngine):
         creeping: sp.Expr,
     ) -> None:
         super().__init__(claims, c, arrivals, drift)
+        limits.PHASES.check(arrivals.waits._order or 0)
         self.sigma, self._overshoot, self._creeping = sigma, overshoot, creeping
         self.certain = drift <= 0 and overshoot is not None and creeping != 0
         self._values: dict[tuple[object, ...], tuple[acb, acb]] = {}
@@ -183,7 +185,7 @@ class AnyClaimsEngine(RenewalEngine):
         return lambda s: (at_claim(s) - ordinary(s) - constant) / (mean * (delta - c * s)), constant / (mean * c)
 
     def _after_phases(self, law: PhaseType, at_claim: Transform, delta: acb) -> tuple[Transform, Number]:
-        """A first wait (alpha, S) gives alpha (h(T) - h(s)) (s - T)^-1 t / c, with T = (delta - S)/c and h = `at_claim`."""
+        """A first wait (alpha, S) gives alpha (h(T) - h(s)) (s - T)^-1 t / c; T = (delta - S)/c, h = `at_claim`."""
         c = real(self.c)
         initial, generator, exits = map(acb_mat, law._balls(precision()))
         unit = acb_mat(law._order, law._order, 1)

@@ -71,7 +71,7 @@ class FluidEngine(Engine):
             yield Propagator(self.flow.start(x), equation.generator(x), self.weights())
 
     def erlang_horizon(self, rate: sp.Expr, stages: int, us: Sequence[sp.Expr]) -> list[arb]:
-        """The sum of the first block row of start * exp(U u) * penalty, for the block-Toeplitz U of an Erlang horizon."""
+        """The first block row of start * exp(U u) * penalty, summed, for an Erlang horizon's block-Toeplitz U."""
         with working_precision(precision() + (len(self._environment.d0) + 2) * self.flow.stiffness + 32):
             starts, blocks = zip(*self.blocks(rate, stages), strict=True)
             weights = self.weights().real

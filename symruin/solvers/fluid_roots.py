@@ -1,4 +1,4 @@
-"""The fluid flow's transform as a sum of exponentials: the fast way wherever its rates are distinct and its data rational."""
+"""The fluid flow's transform as a sum of exponentials, where the data are rational and the rates distinct."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -14,6 +14,8 @@ from symruin.numerics.precision import Undecided
 from symruin.solvers.engine import Curve
 from symruin.solvers.fluid_engine import FluidEngine
 
+_FEW_STATES = 4
+_MANY_BITS = 300
 _HOPELESS_BITS = 3_000
 
 
@@ -22,9 +24,13 @@ class FluidRootsEngine(FluidEngine):
 
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
         bits = precision()
-        for spare in (64, bits + 200, 5 * bits + 400) if z == 1 and self.flow.pencil else ():
+        repays = len(self.flow.environment.d0) <= _FEW_STATES or bits > _MANY_BITS
+        pencil = self.flow.pencil if z == 1 and repays else None
+        if pencil is None:
+            return super().at(delta, z)
+        for spare in (64, bits + 200, 5 * bits + 400):
             with working_precision(bits + spare + 3 * self.flow.stiffness + 6 * self.flow.size), suppress(Undecided):
-                terms = self.flow.pencil.path(self.weights(), arb(0))(self.discount(delta, z, bits))
+                terms = pencil.path(self.weights(), arb(0))(self.discount(delta, z, bits))
                 reach = -1 / max(rate.real.mid() for _, rate in terms)
                 if _value(terms, reach).rel_accuracy_bits() > bits + 32:
                     return partial(_at_precision, bits + 32 + self.flow.stiffness + 4 * self.flow.size, terms)

@@ -1,6 +1,6 @@
 """P(ruin, surplus before <= x, deficit <= y), for claims of any law and phase-type waits.
 
-It follows by inclusion and exclusion from J(x, y) = P(ruin, surplus before > x, deficit > y), which has a kink at u = x.
+It follows by inclusion and exclusion from J(x, y) = P(ruin, surplus before > x, deficit > y), with a kink at u = x.
 In the notation of `any_claims_engine`, with w the transform of P(X > x + y + v) and k_j = b_j w(rho_j), J is the sum of
 
     the original at u of       sum_j k_j exp(-rho_j x) (G(s) - G(rho_j)) / (s - rho_j),

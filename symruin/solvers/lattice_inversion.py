@@ -1,8 +1,8 @@
 """The law of the time of ruin for waits on a lattice, at a cost that does not grow with the horizon.
 
 Write t = r + n span, and w = exp(-delta span). Ruin by t means M <= n, where r + M span is the first such time at or
-after ruin. On the n nodes of a Bromwich line up to the frequency pi/span, the trapezoid rule is Cauchy's formula for the
-coefficient of w^n in M's generating function. For a large n that alternating sum settles long before its end.
+after ruin. On the n nodes of a Bromwich line up to the frequency pi/span, the trapezoid rule is Cauchy's formula for
+the coefficient of w^n in M's generating function. For a large n that alternating sum settles long before its end.
 """
 
 from collections import defaultdict
@@ -29,7 +29,8 @@ _MOST_CELLS = 200
 
 def far_or_near(engine: RenewalEngine, kind: str, near: Solver, points: Sequence[Point]) -> list[Number]:
     """The "density", "cdf" or "sf" at each (u, t): by inversion where the horizon is long enough, else by `near`."""
-    by_time, found = defaultdict(list), {}
+    by_time = defaultdict(list)
+    found: dict[Point, Number] = {}
     for point in points:
         by_time[point[1]].append(point)
     for t, group in by_time.items():
@@ -65,7 +66,7 @@ def _inverted(engine: RenewalEngine, kind: str, us: Sequence[sp.Expr], t: sp.Exp
 
 def _cells(engine: RenewalEngine, offset: sp.Expr) -> dict[int, sp.Expr]:
     """{m: offset + m span}, for the spans that end there and hold part of the first wait."""
-    first, span = engine.arrivals.first, engine.arrivals.span
+    first, span = engine.arrivals.first, engine.arrivals.span or sp.S.One
     places = [int(sp.ceiling((v - offset) / span)) for v in first._pieces()]
     if not isinstance(first, Discrete):
         if max(places) > _MOST_CELLS:

@@ -20,7 +20,8 @@ from symruin.solvers.renewal_engine import RenewalEngine
 
 def lattice_law(engine: RenewalEngine, kind: str, points: Sequence[Point]) -> list[Number]:
     """The "density", "cdf" or "sf" of the time of ruin at each (u, t)."""
-    span, results = engine.arrivals.span or sp.S.One, {}
+    span = engine.arrivals.span or sp.S.One
+    results: dict[int, Number] = {}
     wanted = [(u, int(sp.floor(t / span))) for u, t in points]
 
     def series_at(x: float) -> Callable[[sp.Expr], Number]:

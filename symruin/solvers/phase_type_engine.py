@@ -20,7 +20,7 @@ from flint import acb, acb_poly, arb
 from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.penalty import Penalty
 from symruin.distributions.sizes.law import Law
-from symruin.numerics import half_plane_roots
+from symruin.numerics import half_plane_roots, limits
 from symruin.numerics.balls import Number, is_infinite, precision, working_precision
 from symruin.numerics.compiler import real
 from symruin.numerics.exponential_sum import ExponentialSum
@@ -40,6 +40,7 @@ _MINUS = acb_poly([0, -1])
 class PhaseTypeEngine(RenewalEngine):
     def __init__(self, claims: Law, c: sp.Expr, arrivals: Arrivals, drift: int, penalty: Penalty | None = None) -> None:
         super().__init__(claims, c, arrivals, drift)
+        limits.PHASES.check(claims._order or 0)
         self._penalty = penalty
         self.extra_bits = [6 * max(0, (claims._order or 0) - 4)]
         self._functional = cache(self._build_functional)

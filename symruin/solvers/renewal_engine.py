@@ -46,7 +46,7 @@ class RenewalEngine(Engine):
         return 0 if p is None else real(p) * self.claims._survival(u + real(self.c * t))
 
     def first_wait(self, delta: Number, x: Number, ordinary: Number | None = None) -> Number:
-        """The first wait's transform at x, without the delay exp(-d delta). `ordinary` is the other waits', if known."""
+        """The first wait's transform at x, without the delay exp(-d delta). `ordinary` is the others', if known."""
         if self.piece:
             delay, taylor = self.piece
             return taylor(x, 1)[0] * (real(delay) * (delta - x)).exp()

@@ -81,7 +81,7 @@ def erlang_horizons(engine: Engine, rate: sp.Expr, stages: int, us: Sequence[sp.
         curve = engine.at(rate * (1 - _shrunk(x)), sp.S.One)
         return lambda u: curve(real(u))
 
-    results = {}
+    results: dict[int, arb] = {}
     for tilt, places in by_tilt(series_at, [(u, stages) for u in us]).items():
         circle = Circle(stages, engine.extra_bits[0], tilt=tilt)
         with circle.working():
@@ -98,7 +98,8 @@ def claim_probabilities(engine: Engine, u: sp.Expr, ks: Sequence[int], *, least:
         curve = engine.at(sp.S.Zero, _shrunk(x))
         return lambda u: curve(real(u))
 
-    counts, results = [k for k in ks if k >= least], {}
+    counts = [k for k in ks if k >= least]
+    results: dict[int, arb] = {}
     for tilt, places in by_tilt(series_at, [(u, k) for k in counts]).items() if counts else ():
         circle = Circle(max(1, *(counts[i] for i in places)) + 1, engine.extra_bits[0], tilt=tilt)
         with circle.working():

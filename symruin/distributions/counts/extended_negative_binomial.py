@@ -31,9 +31,14 @@ class ExtendedNegativeBinomial(PanjerClass):
     def _recursion(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
         return self.theta, (self.alpha - 1) * self.theta, ONE
 
+    @property
+    def _rest(self) -> sp.Expr:
+        """1 - theta. For the number of claims until ruin it is a perfect square."""
+        return 1 - self.theta if self.theta.is_Atom else sp.factor(1 - self.theta)
+
     def _series(self, z: sp.Expr) -> sp.Expr:
         """The generating function before it is normalised."""
-        rest = 1 - self.theta * z
+        rest = self._rest if z == 1 else 1 - self.theta * z
         return sp.S.One if rest == 0 else 1 - rest ** hold(-self.alpha)
 
     def _pmf(self, k: sp.Expr) -> sp.Expr:
@@ -57,12 +62,12 @@ class ExtendedNegativeBinomial(PanjerClass):
     def _mean(self) -> sp.Expr:
         if self.theta == 1:
             return sp.oo
-        value = -self.alpha * self.theta * (1 - self.theta) ** hold(-self.alpha - 1) / self._series(ONE)
+        value = -self.alpha * self.theta * self._rest ** hold(-self.alpha - 1) / self._series(ONE)
         return sp.Piecewise((value, self.theta < 1), (sp.oo, True))
 
     def _variance(self) -> sp.Expr:
         if self.theta == 1:
             return sp.oo
-        mean = -self.alpha * self.theta * (1 - self.theta) ** hold(-self.alpha - 1) / self._series(ONE)
-        value = mean * ((1 + self.alpha * self.theta) / (1 - self.theta) - mean)
+        mean = -self.alpha * self.theta * self._rest ** hold(-self.alpha - 1) / self._series(ONE)
+        value = mean * ((1 + self.alpha * self.theta) / self._rest - mean)
         return sp.Piecewise((value, self.theta < 1), (sp.oo, True))

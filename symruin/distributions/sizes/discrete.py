@@ -1,5 +1,7 @@
 """Laws with finitely many values."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -36,18 +38,14 @@ class Discrete(Law):
     def __init__(self, probabilities: Mapping[Any, object]) -> None:
         self._define(probabilities=_table(probabilities))
 
-    @property
-    def _table(self) -> Mapping[sp.Expr, sp.Expr]:
-        return self.probabilities
-
     def _substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> Self:
         if type(self) is not Discrete or self._free_symbols.isdisjoint(values):
             return super()._substituted(values)
-        return type(self)(merged([(release(x, values), release(p, values)) for x, p in self._table.items()]))
+        return type(self)(merged([(release(x, values), release(p, values)) for x, p in self.probabilities.items()]))
 
     @cached_property
     def _free_symbols(self) -> frozenset[sp.Symbol]:
-        parts = (x for x in (*self._table, *self._table.values()) if not x.is_Rational)
+        parts = (x for x in (*self.probabilities, *self.probabilities.values()) if not x.is_Rational)
         return frozenset(symbol for x in parts for symbol in x.free_symbols)
 
     @cached_property
@@ -63,7 +61,7 @@ class Discrete(Law):
         return unit * sp.Rational(top, bottom), dict(zip(multiples, atoms.values(), strict=True))
 
     def _expectation(self, function: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-        return exact_sum([p * function(x) for x, p in self._table.items()])
+        return exact_sum([p * function(x) for x, p in self.probabilities.items()])
 
     def _pdf(self, x: sp.Expr) -> sp.Expr:
         return sp.S.Zero
@@ -89,35 +87,35 @@ class Discrete(Law):
         atoms = self._atoms()
         if len(atoms) == 1 and 0 not in atoms:
             return Deterministic(*atoms)
-        return self if len(atoms) == len(self._table) else Discrete(atoms)
+        return self if len(atoms) == len(self.probabilities) else Discrete(atoms)
 
     def _atoms(self) -> dict[sp.Expr, sp.Expr]:
-        return {x: p for x, p in self._table.items() if p is not sp.S.Zero}
+        return {x: p for x, p in self.probabilities.items() if p is not sp.S.Zero}
 
     def _gamma_terms(self) -> list[GammaTerm]:
         return [GammaTerm(p, {}, x) for x, p in self._atoms().items()]
 
     def _esscher(self, r: sp.Expr) -> Law:
-        if len(self._table) == 1:
+        if len(self.probabilities) == 1:
             return self
         total = self._transform(-r)
-        return Discrete({x: p * sp.exp(r * x) / total for x, p in self._table.items()})
+        return Discrete({x: p * sp.exp(r * x) / total for x, p in self.probabilities.items()})
 
     @property
     def _numeric_first(self) -> frozenset[str]:
-        return frozenset({"cdf", "sf", "moment", "transform"} if len(self._table) > _SHORT else ())
+        return frozenset({"cdf", "sf", "moment", "transform"} if len(self.probabilities) > _SHORT else ())
 
     def _value(self, name: str, x: sp.Expr) -> Number:
         if name == "moment":
-            return sum(number(p) * power(number(value), number(x)) for value, p in self._table.items())
+            return sum(number(p) * power(number(value), number(x)) for value, p in self.probabilities.items())
         if name in ("cdf", "sf"):
-            wanted = (p for value, p in self._table.items() if (sign_of(value - x) > 0) == (name == "sf"))
+            wanted = (p for value, p in self.probabilities.items() if (sign_of(value - x) > 0) == (name == "sf"))
             return sum(map(number, wanted), fmpq(0))
         return super()._value(name, x)
 
     def _taylor(self, s: Number, length: int) -> list[Number]:
         coefficients = [arb(0)] * length
-        for value, p in self._table.items():
+        for value, p in self.probabilities.items():
             x = number(value)
             term = number(p) * ball(-s * x).exp()
             for j in range(length):
@@ -135,8 +133,8 @@ class Discrete(Law):
         return 0.0  # atoms are delays, which are taken out before any inversion
 
     def _draw(self, generator: np.random.Generator, count: int) -> np.ndarray:
-        weights = np.array(floats(*self._table.values()))
-        return generator.choice(floats(*self._table), count, p=weights / weights.sum())
+        weights = np.array(floats(*self.probabilities.values()))
+        return generator.choice(floats(*self.probabilities), count, p=weights / weights.sum())
 
 
 class Deterministic(Discrete):
@@ -146,10 +144,7 @@ class Deterministic(Discrete):
 
     def __init__(self, value: object) -> None:
         self._define(value=POSITIVE(value, "value"))
-
-    @property
-    def _table(self) -> Mapping[sp.Expr, sp.Expr]:
-        return {self.value: sp.S.One}
+        vars(self)["probabilities"] = FrozenMapping([(self.value, sp.S.One)])
 
 
 def merged(pairs: list[tuple[sp.Expr, sp.Expr]]) -> dict[sp.Expr, sp.Expr]:

@@ -1,5 +1,7 @@
 """The gamma law, with its special cases Erlang and exponential."""
 
+from __future__ import annotations
+
 from functools import cached_property
 
 import numpy as np

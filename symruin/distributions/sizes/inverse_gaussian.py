@@ -1,5 +1,7 @@
 """The inverse Gaussian law."""
 
+from __future__ import annotations
+
 from functools import cache
 
 import numpy as np

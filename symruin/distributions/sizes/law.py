@@ -4,6 +4,8 @@ A law supplies its formulas as methods that start with an underscore. These are 
 formulas and solvers call them, users do not.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ from flint import acb, acb_poly, arb
 from symruin.distributions.sizes import questions
 from symruin.distributions.sizes.sampling import draw_from_density, generator_and_shape
 from symruin.errors import ParameterError, UndefinedQuantityError
+from symruin.numerics import limits
 from symruin.numerics.algebra import Matrix, Vector
 from symruin.numerics.balls import Number, from_rational, log_size, precision, working_precision
 from symruin.numerics.compiler import Compiled, holds, number, real, sign_of
@@ -81,13 +84,13 @@ class Law(Parametric):
         """E[exp(-s X)]; `oo` where it diverges."""
         return ask(questions.TRANSFORM, self, s)
 
-    def equilibrium(self) -> "Law":
+    def equilibrium(self) -> Law:
         """The law with density P(X > x) / E[X]: the first wait of a stationary renewal process."""
         if self._mean is sp.oo:
             raise UndefinedQuantityError(f"{self} has an infinite mean, so it has no equilibrium law")
         return self._equilibrium()
 
-    def esscher(self, r: object) -> "Law":
+    def esscher(self, r: object) -> Law:
         """The law reweighted by exp(r x). It stays in its family where it can."""
         tilt = self._checked_tilt(r)
         return self if tilt == 0 else self._esscher(tilt)
@@ -97,6 +100,7 @@ class Law(Parametric):
         if self._free_symbols:
             raise ParameterError(f"{self} cannot be sampled while its parameters are symbols")
         generator, shape = generator_and_shape(seed, size)
+        limits.DRAWS.check(math.prod(shape))
         return np.asarray(self._draw(generator, math.prod(shape)), dtype=np.float64).reshape(shape)
 
     # Formulas, for x >= 0 and wherever the transform converges.
@@ -140,7 +144,7 @@ class Law(Parametric):
     # What the law is.
 
     @cached_property
-    def _canonical(self) -> "Law":
+    def _canonical(self) -> Law:
         """The same law in its most special family. Routing looks only at this."""
         return self
 
@@ -165,10 +169,10 @@ class Law(Parametric):
             raise UndefinedQuantityError(f"{self} cannot be tilted by r = {shown(r)}: its mgf is infinite there")
         return r
 
-    def _equilibrium(self) -> "Law":
+    def _equilibrium(self) -> Law:
         return self._equilibrium_law(self)
 
-    def _esscher(self, r: sp.Expr) -> "Law":
+    def _esscher(self, r: sp.Expr) -> Law:
         return self._tilted_law(self, r)
 
     # Numbers, for a law without symbols, at the working precision.

@@ -1,5 +1,7 @@
 """The lognormal law."""
 
+from __future__ import annotations
+
 import numpy as np
 import sympy as sp
 from flint import acb, arb

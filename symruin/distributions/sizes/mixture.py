@@ -1,5 +1,7 @@
 """Finite mixtures."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -196,7 +198,7 @@ class HyperExponential(Mixture):
         vars(self)["components"] = tuple(map(Exponential, self.rates))
 
 
-def _simplest(weights: Vector, laws: "list[Law] | tuple[Law, ...]") -> Mixture:
+def _simplest(weights: Vector, laws: list[Law] | tuple[Law, ...]) -> Mixture:
     rates = [law.rate for law in laws if isinstance(law, Exponential)]
     return HyperExponential(weights, rates) if len(rates) == len(laws) else Mixture(weights, laws)
 

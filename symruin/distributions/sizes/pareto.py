@@ -1,5 +1,7 @@
 """The Pareto law of the second kind."""
 
+from __future__ import annotations
+
 import numpy as np
 import sympy as sp
 from flint import arb

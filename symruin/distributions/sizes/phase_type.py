@@ -1,5 +1,7 @@
 """Phase-type laws: the time until a Markov chain is absorbed."""
 
+from __future__ import annotations
+
 from functools import cache, cached_property
 from typing import Any
 
@@ -16,6 +18,7 @@ from symruin.numerics.algebra import Matrix, Vector, ball_matrix, dot, shifted, 
 from symruin.numerics.balls import Number, ball, precision
 from symruin.numerics.compiler import number, real
 from symruin.numerics.domains import POSITIVE, probabilities
+from symruin.numerics.exact import entries
 from symruin.numerics.matrix_function import times_function
 from symruin.numerics.partial_fractions import exponential_sum
 from symruin.numerics.symbolic import is_zero
@@ -69,7 +72,7 @@ class PhaseType(Law):
         return algebra.is_rational([self._trimmed[0], *self._trimmed[1]])
 
     @cached_property
-    def _as_phase_type(self) -> "PhaseType":
+    def _as_phase_type(self) -> PhaseType:
         return self
 
     def _phases(self) -> tuple[Vector, Matrix]:
@@ -301,8 +304,7 @@ class HypoExponential(PhaseType):
     rates: tuple[sp.Expr, ...]
 
     def __init__(self, rates: object) -> None:
-        self._define(rates=POSITIVE.vector(rates, "rates"))
-        limits.PHASES.check(len(self.rates))
+        self._define(rates=POSITIVE.vector(entries(rates, "rates", limits.PHASES), "rates"))
 
     @cached_property
     def _given(self) -> tuple[Vector, Matrix]:

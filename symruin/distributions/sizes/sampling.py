@@ -1,5 +1,7 @@
 """Random draws for laws that have no sampler of their own."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise

@@ -1,5 +1,7 @@
 """The Weibull law."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 

@@ -57,7 +57,9 @@ def sampler(law: Law, r: float = 0.0) -> Sampler:
     if isinstance(law, Tilted):
         return sampler(law.base, r + floats(law.r)[0])
     if isinstance(law, Discrete):
-        values, weights = np.array(sorted(zip(floats(*law._table), floats(*law._table.values()), strict=True))).T
+        values, weights = np.array(
+            sorted(zip(floats(*law.probabilities), floats(*law.probabilities.values()), strict=True))
+        ).T
         return _atoms(
             values[weights > 0], scipy.special.softmax(np.log(weights[weights > 0]) + r * values[weights > 0])
         )

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import census
-from symruin.quantity.definitions import QUESTIONS, TITLES, WORKS
 from symruin.quantity.explanation import LONG, explanation_steps, steps_latex
-from symruin.quantity.layout import displayed
+from symruin.quantity.latex.answer import notation, printer_for
+from symruin.quantity.latex.definitions import QUESTIONS, TITLES, WORKS
+from symruin.quantity.latex.escaping import escaped, number_latex
+from symruin.quantity.latex.layout import displayed
+from symruin.quantity.latex.parameters import definition
+from symruin.quantity.latex.width import LINE
 from symruin.quantity.notation import Typeset
-from symruin.quantity.parameters import definition
-from symruin.quantity.printer import escaped, number_latex
 from symruin.quantity.route import ANSWER, Step
 from symruin.quantity.table import Table, breakable
-from symruin.quantity.width import LINE
 
 if TYPE_CHECKING:
     from symruin.quantity.quantity import Quantity
@@ -54,7 +55,7 @@ class _Citations:
 def standalone(quantities: Sequence["Quantity"], table: Table | None, digits: int, *, decimals: bool = False) -> str:
     """The quantities share a subject and a route, as two bounds do. With `decimals`, formulas have `digits` too."""
     last, citations = quantities[-1], _Citations()
-    request, printer = last._request, last._printer()
+    request, printer = last._request, printer_for(last._request)
     name = request.question.name.removesuffix("_upper").removesuffix("_lower")
     title = TITLES.get(name, escaped(name.replace("_", " ").capitalize()))
     title = title.replace("Bound", "Bounds") if len(quantities) > 1 else title
@@ -65,7 +66,7 @@ def standalone(quantities: Sequence["Quantity"], table: Table | None, digits: in
         definition(request.subject),
         *map(_asked, quantities),
         r"\section{Steps}",
-        steps_latex(_steps(quantities), last._notation(printer), printer, citations.cite),
+        steps_latex(_steps(quantities), notation(request, printer), printer, citations.cite),
         r"\section{Formula}",
         *dict.fromkeys(_formula(quantity, digits if decimals else None) for quantity in quantities),
     ]
@@ -80,7 +81,7 @@ def _steps(quantities: Sequence["Quantity"]) -> list[Step]:
     """Those of the last quantity, with the others' answers beside its own."""
     *others, steps = (explanation_steps(q._request, q._formula, with_result=False) for q in quantities)
     for quantity, theirs in zip(quantities, others, strict=False):
-        name = Typeset(Str(quantity._notation(quantity._printer())))
+        name = Typeset(Str(notation(quantity._request)))
         for place, (step, other) in enumerate(zip(steps, theirs, strict=False)):
             answers = [(name, right) for left, right in other.equations if left == ANSWER]
             steps[place] = replace(step, equations=[*answers, *step.equations])
@@ -90,7 +91,7 @@ def _steps(quantities: Sequence["Quantity"]) -> list[Step]:
 def _asked(quantity: "Quantity") -> str:
     name = quantity._request.question.name
     meaning = QUESTIONS.get(name, f"the {escaped(name.replace('_', ' '))}")
-    return f"We ask for ${quantity._notation(quantity._printer())}$: {meaning}."
+    return f"We ask for ${notation(quantity._request)}$: {meaning}."
 
 
 def _formula(quantity: "Quantity", digits: int | None) -> str:
@@ -112,4 +113,4 @@ def _table(table: Table) -> str:
 
 def _value(quantity: "Quantity", digits: int) -> str:
     value = breakable(number_latex(quantity.evalf(digits)))
-    return rf"{{\raggedright ${quantity._notation(quantity._printer())} \approx {value}$\par}}"
+    return rf"{{\raggedright ${notation(quantity._request)} \approx {value}$\par}}"

@@ -6,10 +6,10 @@ from functools import cache
 import sympy as sp
 
 from symruin.numerics.symbolic import Named
-from symruin.quantity.cases import as_indicator, flattened
+from symruin.quantity.latex.cases import as_indicator, flattened
+from symruin.quantity.latex.number_style import Style
+from symruin.quantity.latex.ordering import is_negative, is_tall, negated, shows
 from symruin.quantity.notation import Indicator
-from symruin.quantity.number_style import Style
-from symruin.quantity.ordering import is_negative, is_tall, negated, shows
 from symruin.quantity.root_notation import Polynomial, RootsOf
 
 _MOST_OPERATIONS = 60

@@ -7,9 +7,9 @@ from functools import lru_cache, reduce
 import sympy as sp
 
 from symruin.numerics.symbolic import Named, census, release
-from symruin.quantity.ordering import degree_in, named_unknown
+from symruin.quantity.latex.ordering import degree_in, named_unknown
+from symruin.quantity.latex.tidying import is_radical, is_small_power, product, rebuilt, signed, size
 from symruin.quantity.root_notation import RootsOf
-from symruin.quantity.tidying import is_radical, is_small_power, product, rebuilt, signed, size
 
 _MOST_OPERATIONS = 120
 _MOST_NODES = 6_000

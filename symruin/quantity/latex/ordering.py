@@ -10,8 +10,8 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import greek_letters_set
 
 from symruin.numerics.symbolic import Named
+from symruin.quantity.latex.number_style import Style
 from symruin.quantity.notation import Indicator, Operator
-from symruin.quantity.number_style import Style
 from symruin.quantity.root_notation import ROOT, RootsOf
 
 _OPERATORS = (sp.Sum, sp.Product, sp.Integral, RootsOf, Operator, sp.Piecewise, sp.Subs, sp.InverseLaplaceTransform)

@@ -2,7 +2,7 @@
 
 import re
 
-from symruin.quantity.printer import escaped, symbol_latex
+from symruin.quantity.latex.escaping import escaped, symbol_latex
 
 _GREEK = "alpha|beta|delta|theta|lambda|mu|rho|sigma|phi|psi|Sigma|Lambda"
 _NAME = rf"(?:(?:{_GREEK}|[A-Za-z])(?:_[a-z0-9]|[0-9])?)(?![\w'])"

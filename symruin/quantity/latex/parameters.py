@@ -9,13 +9,14 @@ import sympy as sp
 
 from symruin.errors import SymruinError
 from symruin.numerics.symbolic import census
-from symruin.quantity.definitions import CLAUSES, LABELS, MODELS
-from symruin.quantity.layout import displayed, typeset
-from symruin.quantity.number_style import style_of
+from symruin.quantity.latex.definitions import CLAUSES, LABELS, MODELS
+from symruin.quantity.latex.escaping import escaped
+from symruin.quantity.latex.layout import displayed, typeset
+from symruin.quantity.latex.number_style import style_of
+from symruin.quantity.latex.printer import Printer
+from symruin.quantity.latex.width import LINE, width
 from symruin.quantity.parametric import Parametric
-from symruin.quantity.printer import Printer, escaped
 from symruin.quantity.user_function import UserFunction
-from symruin.quantity.width import LINE, width
 
 _INLINE = 30
 _FIRST_VALUES = 5

@@ -1,20 +1,20 @@
 """One line of LaTeX, as a person would set it: the order of terms and factors, signs, fractions and names."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from itertools import pairwise
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter, greek_letters_set, latex
+from sympy.printing.latex import LatexPrinter
 
 from symruin.numerics.exact import exact_text
 from symruin.numerics.symbolic import Named
-from symruin.quantity.cases import disjoint
-from symruin.quantity.number_style import Style
-from symruin.quantity.ordering import (
+from symruin.quantity.latex.cases import disjoint
+from symruin.quantity.latex.escaping import number_latex, symbol_latex
+from symruin.quantity.latex.number_style import Style
+from symruin.quantity.latex.ordering import (
     is_negative,
     is_spelled_out,
     is_stacked,
@@ -23,61 +23,14 @@ from symruin.quantity.ordering import (
     ordered_factors,
     ordered_terms,
 )
+from symruin.quantity.latex.tidying import one_quotient, signed_exponent
+from symruin.quantity.latex.width import width
 from symruin.quantity.root_notation import Polynomial, RootNear, RootsOf
-from symruin.quantity.tidying import one_quotient, signed_exponent
-from symruin.quantity.width import width
 
-_PLAIN_NAME = re.compile(r"\\?([A-Za-z]+[0-9]*)(?:_([A-Za-z0-9]+)|_\{([A-Za-z0-9,+-]+)\})?('*)", re.ASCII)
-_ESCAPES = {
-    **{c: "\\" + c for c in "#$%&_{}"},
-    "\\": r"\textbackslash{}",
-    "^": r"\^{}",
-    "~": r"\~{}",
-    "<": r"$<$",
-    ">": r"$>$",
-    "|": r"$|$",
-}
 _SPARE_LETTERS = "jmlrvwzxyqhd"
 _TALL = re.compile(r"\\(t?frac|sum|int|prod|left|begin|binom|sqrt)")
 _LONG_BRACKET = 42
 """A sum that is wider follows its fraction, where it can be broken over lines."""
-
-
-def escaped(text: str) -> str:
-    """`text` for LaTeX's text mode, where nothing in it can act as a command."""
-    return "".join(_ESCAPES.get(c, c if " " <= c <= "~" else f"[U+{ord(c):04X}]") for c in text)
-
-
-def symbol_latex(name: str) -> str:
-    """A symbol's name. Letters, Greek names and a subscript are typeset; anything else stays text."""
-    match = _PLAIN_NAME.fullmatch("".join(map(_greek_name, name)))
-    if not match or (name.startswith("\\") and match[1].lower() not in greek_letters_set):
-        return rf"\text{{{escaped(name)}}}"
-    stem, digits = re.split(r"(?=[0-9])|$", match[1], maxsplit=1)
-    subscript = ",".join(filter(None, (digits, match[2] or match[3])))
-    return _word(stem) + (f"_{{{_word(subscript)}}}" if subscript else "") + match[4]
-
-
-def number_latex(value: sp.Expr) -> str:
-    """A computed value with all its digits."""
-    if not value.is_Float:
-        return str(latex(value))
-    digits, _, exponent = str(value).partition("e")
-    return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
-
-
-def _word(word: str) -> str:
-    if word.lower() in greek_letters_set:
-        return str(latex(sp.Symbol(word)))
-    return rf"\mathrm{{{word}}}" if len(word) > 1 and word.isalpha() else word
-
-
-def _greek_name(character: str) -> str:
-    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if not match:
-        return character
-    name = match[2].lower().replace("lamda", "lambda")
-    return name.title() if match[1] == "CAPITAL" else name
 
 
 class Printer(LatexPrinter):

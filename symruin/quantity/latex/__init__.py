@@ -1,0 +1,1 @@
+"""Typesetting: formulas as a mathematician would set them, and standalone documents."""
