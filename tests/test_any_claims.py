@@ -141,8 +141,9 @@ def test_inversion_in_the_surplus_agrees_with_the_roots(loading, start):
         ({"volatility": 0.5}, lambda m: m.ruin_probability(3, 5, cause="diffusion")),
         ({"volatility": 0.5}, lambda m: m.ruin_probability(3, cause="claim")),
         ({"volatility": 1e-6}, lambda m: m.deficit(3).cdf(0)),
+        ({}, lambda m: m.ruin_probability(200, 5)),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_finite_horizons_and_diffusion_agree_with_the_phase_type_routes(options, ask):
     waits = sr.Exponential(1) if "volatility" in options else ERLANG

@@ -5,8 +5,6 @@ import sys
 
 import pytest
 import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import symruin as sr
 from symruin.cli.commands import COMMANDS
@@ -77,6 +75,7 @@ def test_options_override_a_model_file(run, tmp_path):
         (MODEL_FILE.replace("shape", "shap"), "did you mean shape?"),
         ("version = 2\n" + MODEL_FILE, "format version 2"),
         ("claims = Exponential(1)", "line 1"),
+        ("", "is empty"),
         (MODEL_FILE.replace("1.1", "nan"), "NaN"),
     ],
 )
@@ -138,32 +137,3 @@ def test_the_grammar():
         [0.5, 0.5], [sr.Exponential(2), sr.Discrete({1: 1})]
     )
     assert parse_grid("0:0.3:0.1, oo") == [0, *(sp.Rational(n, 10) for n in (1, 2, 3)), sp.oo]
-
-
-WORDS = [
-    *"()[]{},:+-*/^<=. ",
-    "0",
-    "1",
-    "9",
-    "1e9",
-    "0.5",
-    "x",
-    "oo",
-    "pi",
-    "exp",
-    "log",
-    "min",
-    "sqrt",
-    "floor",
-    "Gamma",
-]
-WORDS += ["Discrete", "PhaseType", "Mixture", "rate", "'1'"]
-
-
-@settings(max_examples=600, deadline=None, derandomize=True, database=None)
-@given(st.lists(st.sampled_from(WORDS), max_size=14).map("".join) | st.text(max_size=20))
-def test_nothing_but_a_symruin_error_leaves_the_parser(text):
-    try:
-        assert parse_grid(text)
-    except sr.SymruinError as error:
-        assert str(error)

@@ -52,8 +52,8 @@ def test_methods_and_closed_forms_agree(case):
 
 def test_a_finite_horizon(case):
     model, digits = case.model(F(1), F(1)), case.finite_digits
-    ruin = model.ruin_probability(case.u, t)
+    ruin = model.ruin_probability(case.finite_u, t)
     now, later, ever = ruin.evalf(digits, t=[case.t, 2 * case.t, sp.oo])
     assert now >= 0 and at_most(now, later, digits) and at_most(later, ever, digits) and ever <= 1
-    scaled = case.model(case.money, case.time).ruin_probability(case.u * case.money, case.t * case.time)
+    scaled = case.model(case.money, case.time).ruin_probability(case.finite_u * case.money, case.t * case.time)
     assert_close(now, scaled.evalf(2 * digits), digits)

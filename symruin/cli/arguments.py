@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from symruin.cli import fit, simulate
+from symruin.cli import fit
 from symruin.cli.commands import ARGUMENTS, COMMANDS, Command
 from symruin.cli.model_file import KEYS
+from symruin.cli.subcommand import add_subcommand
 from symruin.errors import ParameterError
 
 FORMATS = ("text", "csv", "json", "markdown", "latex", "document")
@@ -54,16 +55,8 @@ def grammar() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"symruin {version('symruin')}")
     subparsers = parser.add_subparsers(title="questions", metavar="QUESTION", required=True)
     for command in COMMANDS:
-        sub = subparsers.add_parser(
-            command.name,
-            help=command.summary,
-            description=command.summary,
-            epilog=_examples([f"{command.name} {example}" for example in command.examples]),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-        _add_options(sub, command)
-    simulate.add_parser(subparsers, _add_model_options)
+        epilog = _examples([f"{command.name} {example}" for example in command.examples])
+        _add_options(add_subcommand(subparsers, command.name, command.summary, epilog), command)
     fit.add_parser(subparsers)
     return parser
 

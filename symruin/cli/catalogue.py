@@ -5,6 +5,8 @@ import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from sympy.polys.polyerrors import BasePolynomialError
+
 from symruin.distributions.counts.binomial import Binomial
 from symruin.distributions.counts.compound import Compound
 from symruin.distributions.counts.discretized import discretize
@@ -24,7 +26,7 @@ from symruin.distributions.sizes.mixture import HyperExponential, Mixture
 from symruin.distributions.sizes.pareto import Pareto
 from symruin.distributions.sizes.phase_type import HypoExponential, PhaseType
 from symruin.distributions.sizes.weibull import Weibull
-from symruin.errors import ParameterError
+from symruin.errors import ParameterError, SymruinError
 from symruin.models.lappo import Lappo
 from symruin.models.markov import MarkovArrivals, MarkovModulated
 from symruin.models.renewal import CramerLundberg, SparreAndersen
@@ -37,6 +39,9 @@ LAWS: tuple[Any, ...] = (
     *(RationalRatio, Compound, MarkovClaims, discretize),
 )
 MODELS: tuple[type, ...] = (CramerLundberg, SparreAndersen, MarkovModulated, MarkovArrivals, Lappo)
+
+SYMPY_ERRORS = (TypeError, ValueError, ArithmeticError, NotImplementedError, BasePolynomialError)
+"""How sympy refuses an expression that it cannot compare or take apart."""
 
 
 def named(name: str, kinds: Sequence[type], what: str) -> type:
@@ -71,4 +76,9 @@ def build(kind: type, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> 
         inspect.signature(kind).bind(*arguments, **keywords)
     except TypeError as error:
         raise ParameterError(f"{kind.__name__}({', '.join(known)}): {error}") from None
-    return kind(*arguments, **keywords)
+    try:
+        return kind(*arguments, **keywords)
+    except SymruinError:
+        raise
+    except SYMPY_ERRORS as error:
+        raise ParameterError(f"{kind.__name__} cannot take these arguments: {shown(str(error))}") from None

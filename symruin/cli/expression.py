@@ -100,8 +100,7 @@ class _Parser:
     def value(self) -> Any:
         left = self._sum()
         if sign := self._take(*_COMPARISONS):
-            condition = self._apply(_COMPARISONS[sign], left, self._sum())
-            return sp.Piecewise((1, condition), (0, True))
+            return self._apply(lambda a, b: sp.Piecewise((1, _COMPARISONS[sign](a, b)), (0, True)), left, self._sum())
         return left
 
     def _sum(self) -> Any:
@@ -180,13 +179,15 @@ class _Parser:
                 raise self._error(f"{shown(operand)} cannot be used in arithmetic")
         try:
             result = function(*operands)
+            if result.has(sp.nan, sp.zoo, sp.AccumBounds):
+                raise ZeroDivisionError
+            _check_size(result)
         except LimitError:
             raise
-        except (TypeError, ValueError, OverflowError, ArithmeticError):
+        except ZeroDivisionError:
+            raise self._error("the result is NaN or divides by zero") from None
+        except catalogue.SYMPY_ERRORS:
             raise self._error("this operation is undefined for its operands") from None
-        if result.has(sp.nan, sp.zoo, sp.AccumBounds):
-            raise self._error("the result is NaN or divides by zero")
-        _check_size(result)
         return result
 
     def _peek(self) -> str:
@@ -228,4 +229,6 @@ def _check_size(result: sp.Basic) -> None:
                 size = abs(log_size(number(result)))
             except Undecided:
                 return
+        if isinstance(result, sp.floor | sp.ceiling):  # sympy could not round it, and would fail on it later
+            raise ValueError
         limits.NUMBER_DIGITS.check(size / _LOG_TEN if size == size else float("inf"))

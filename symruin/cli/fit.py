@@ -10,6 +10,7 @@ from typing import Any
 
 from symruin.cli.model_file import FORMAT_VERSION
 from symruin.cli.output import PLOT_FORMATS, check_destination, write_whole
+from symruin.cli.subcommand import add_subcommand
 from symruin.data.fitting.fit import STRUCTURES, fit_phase_type
 from symruin.data.fitting.result import PhaseTypeFit
 from symruin.data.reading.claims import Claims, read_claims
@@ -39,14 +40,7 @@ _TOO_RARE = 0.01
 
 
 def add_parser(subparsers: Any) -> None:
-    parser = subparsers.add_parser(
-        "fit",
-        help=_SUMMARY,
-        description=_SUMMARY,
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    parser = add_subcommand(subparsers, "fit", _SUMMARY, _EXAMPLES)
     parser.set_defaults(run=run)
     parser.add_argument("file", help="claims in CSV, TSV or xlsx, or a bare column of amounts")
     group = parser.add_argument_group("fit")

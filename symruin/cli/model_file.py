@@ -41,9 +41,11 @@ def _read(path: str) -> tuple[type | None, dict[str, Any]]:
         raw = tomllib.loads(text.replace("\u00a0", " "), parse_float=Decimal)
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise DataError(f"{path} is not valid TOML: {error}") from None
+    if not raw:
+        raise DataError(f"{path} is empty")
     table = _lowered(raw, path)
     version = table.pop("version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version).strip() not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise DataError(f"{path} has format version {shown(version)}; this symruin reads version {FORMAT_VERSION}")
     name = table.pop("model", None)
     for key in table:

@@ -16,6 +16,7 @@ from symruin.cli.commands import model_of
 from symruin.cli.expression import parse_grid
 from symruin.cli.output import check_destinations, deliver, format_of, save_plot, write_whole
 from symruin.cli.progress import progress
+from symruin.cli.subcommand import add_subcommand
 from symruin.cli.workers import workers
 from symruin.distributions.sizes.law import Law
 from symruin.errors import ParameterError, SymruinError
@@ -42,14 +43,7 @@ _ROWS_AT_ONCE = 2**16
 
 
 def add_parser(subparsers: Any, add_model_options: Callable[[argparse.ArgumentParser], None]) -> None:
-    parser = subparsers.add_parser(
-        "simulate",
-        help=_SUMMARY,
-        description=_SUMMARY,
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    parser = add_subcommand(subparsers, "simulate", _SUMMARY, _EXAMPLES)
     parser.set_defaults(run=run)
     add_model_options(parser)
     group = parser.add_argument_group("arguments", "Each takes a list (0,10,20) or a range that includes its end.")

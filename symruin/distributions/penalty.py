@@ -55,10 +55,6 @@ class Penalty:
     def expr(self) -> sp.Expr:
         return self.function(Y)
 
-    @property
-    def is_constant(self) -> bool:
-        return not self.expr.has(Y)
-
     @cached_property
     def at_zero(self) -> sp.Expr:
         """w(0), which ruin by diffusion incurs."""

@@ -9,10 +9,10 @@ sigma^2 s^2/2. D has n roots rho_j in the right half plane, and the transform in
 where w is the transform of v -> E[penalty(X - v); X > v]. Diffusion, with Poisson arrivals, adds V(s) sigma^2 / 2.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from functools import cache, partial
-from math import prod
 
 import sympy as sp
 from flint import acb, acb_mat, acb_poly, arb
@@ -21,7 +21,7 @@ from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.phase_type import PhaseType
 from symruin.numerics import half_plane_roots, limits
-from symruin.numerics.balls import Number, ball, is_infinite, precision, working_precision
+from symruin.numerics.balls import LOG2, Number, ball, is_infinite, log_size, precision, working_precision
 from symruin.numerics.coefficients import Circle
 from symruin.numerics.compiler import real
 from symruin.numerics.half_plane_roots import Equation, Tracker
@@ -35,6 +35,9 @@ from symruin.solvers.renewal_engine import RenewalEngine, transform_at
 
 Transform = Callable[[acb], acb]
 
+_FAR = 30
+_RUNGS = 16
+
 
 class Factorisation:
     """The roots at one delta and z, and what follows from them alone."""
@@ -46,7 +49,7 @@ class Factorisation:
         roots = [root.mid() for root in roots]
         self.equation, self.roots, self.claims = equation, roots, claims
         self._product = acb_poly.from_roots(roots) * (-1) ** len(roots)
-        self._gaps = [prod((other - root for other in roots if other is not root), start=acb(1)) for root in roots]
+        self._gaps = [math.prod((other - root for other in roots if other is not root), start=acb(1)) for root in roots]
         self.weights = [equation.top(root) / gap for root, gap in zip(roots, self._gaps, strict=True)]
 
     def renewal(self, s: acb) -> acb:
@@ -178,7 +181,7 @@ class AnyClaimsEngine(RenewalEngine):
         if self.arrivals.delay:
             return self._after_phases(self.arrivals.delay._as_phase_type, at_claim, delta)
         mean = real(self.arrivals.waits._mean)
-        basis = (prod(other - delta / c for other in factors.roots if other is not root) for root in factors.roots)
+        basis = (math.prod(other - delta / c for other in factors.roots if other is not root) for root in factors.roots)
         constant = sum(
             b * w * weight for (b, w, _), weight in zip(terms, basis, strict=True)
         ) / factors.equation.bottom(delta / c)
@@ -213,9 +216,15 @@ class AnyClaimsEngine(RenewalEngine):
 
     def _complex_original(self, transform: Transform, at_zero: Number, delta: acb, u: Number) -> Number:
         turns = 0.0 if delta.real.is_zero() else float(abs(delta.imag) / delta.real) * precision() / 4
-        return self._original(
-            self.family(self.abscissa(sp.S.Zero), turns, seeks_saddle=False), transform, at_zero, True, u
-        )
+        abscissa = self.abscissa(sp.S.Zero)
+        if delta.real > 0 and ball(u) > _FAR * real(self.claims._mean):
+            # Far out, the discount makes the original fall much faster in u, and turn with the time that ruin takes.
+            rung = math.floor(_RUNGS * log_size(delta.real) / LOG2)
+            low, high = (sp.Rational(2 ** (j / _RUNGS)) for j in (rung, rung + 1))
+            if (abscissa - self.abscissa(low)) * u > _FAR:
+                abscissa = self.abscissa(low)
+                turns += float(abs(delta.imag) * u * (abscissa - self.abscissa(high)) / real(high - low))
+        return self._original(self.family(abscissa, turns, seeks_saddle=False), transform, at_zero, True, u)
 
     def _original(self, family: Family, transform: Transform, at_zero: Number, is_complex: bool, u: Number) -> Number:
         if ball(u).is_zero():

@@ -19,6 +19,7 @@ class Case:
 
     model: Callable
     u: F
+    finite_u: F
     t: F
     digits: int
     finite_digits: int
@@ -125,9 +126,11 @@ FAMILIES = {
 def draw(family, seed):
     rng = random.Random(f"{family} {seed}")
     model, reach, horizon, digits, finite_digits = FAMILIES[family]
+    model, u = model(rng), rng.choice([F(0), magnitude(rng, -1, 2), magnitude(rng, -6, reach)])
     return Case(
-        model(rng),
-        u=rng.choice([F(0), magnitude(rng, -1, 2), magnitude(rng, -6, reach)]),
+        model,
+        u=u,
+        finite_u=min(u, F(100)) if "any claims" in family else u,  # an inversion inside an inversion is slow far out
         t=rng.choice([magnitude(rng, -1, 2), magnitude(rng, -9, horizon)]),
         digits=rng.choice([d for d in (1, 6, 15, 15, 30, 100, 1000) if d <= digits]),
         finite_digits=rng.choice([d for d in (1, 4, 8, 15, 15, 100) if d <= finite_digits]),

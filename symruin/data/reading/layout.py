@@ -98,7 +98,7 @@ def find_layout(source: Source, header: int | None, wanted: list[str]) -> Layout
     """`header` is the line of the column names, or 0 for none. `wanted` are names that the caller expects there."""
     rows = source.rows
     if not rows:
-        raise DataError(f"{source.name} is empty")
+        raise DataError(f"{source.name} is empty: it has no rows of claims")
     if header is None:
         heading, start = _header(rows, wanted)
     else:

@@ -39,8 +39,8 @@ class RationalRatio(CountLaw):
         self._set_up(given.xreplace({s: K for s in given.free_symbols if s.name == "k"}), self._arguments["lowest"])
 
     def _set_up(self, ratio: sp.Expr, lowest: sp.Expr) -> None:
-        if not ratio.is_rational_function(K) or ratio.has(sp.oo, -sp.oo):
-            raise ParameterError(f"ratio must be a rational function of k, not {shown(self._arguments['ratio'])}")
+        if not ratio.is_rational_function(K) or ratio.has(sp.oo, -sp.oo, sp.Piecewise):
+            raise ParameterError(f"the ratio of {self} must be a finite rational function of k")
         top, bottom = (sp.Poly(part, K) for part in sp.fraction(sp.cancel(ratio)))
         vars(self).update(_top=top, _bottom=bottom, _lowest=lowest)
         if ratio.free_symbols <= {K}:

@@ -100,8 +100,8 @@ class Gamma(Law):
         return acb_poly([rate ** int(self.shape)]), acb_poly([rate, 1]) ** int(self.shape)
 
     @cached_property
-    def _repeated_rate(self) -> arb | None:
-        return None if self.shape == 1 else arb(floats(self.rate)[0])
+    def _crowded_rate(self) -> arb:
+        return real(self.rate).mid()
 
     def _excess_mgf(self, r: Number, v: arb) -> Number:
         shape, rate = real(self.shape), real(self.rate)
