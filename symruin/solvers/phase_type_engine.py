@@ -12,7 +12,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache
+from itertools import accumulate
 from math import prod
+from operator import mul
 
 import sympy as sp
 from flint import acb, acb_poly, arb
@@ -93,13 +95,13 @@ class PhaseTypeEngine(RenewalEngine):
     ) -> ExponentialSum:
         roots = [root.mid() for root in found]
         functional, terms = self._functional(penalty, precision()) if penalty else None, []
+        before = list(accumulate(roots, mul, initial=1 / base.bottom[0]))
+        after = list(accumulate(reversed(roots), mul, initial=acb(1)))[::-1]
         for i, root in enumerate(roots):
             others, x = roots[:i] + roots[i + 1 :], delta + base.scale * root
             wait = 1 if x.is_zero() else self.first_wait(delta, x, None if self.arrivals.delay else base.transform(x))
-            weight = (
-                functional(acb_poly.from_roots([-r for r in others])) if functional else prod(others) / base.bottom[0]
-            )
-            terms.append((z * wait * base.top(root) * weight / prod(other - root for other in others), -root))
+            weight = functional(acb_poly.from_roots([-r for r in others])) if functional else before[i] * after[i + 1]
+            terms.append((z * wait * base.top(root) * weight / prod(map(root.__rsub__, others)), -root))
         return ExponentialSum(terms, found, lift)
 
     def shift(self, t: arb) -> tuple[arb, arb]:

@@ -77,7 +77,7 @@ class Climb:
         There the information of the complete data is the identity, so the first step is nearly EM's at any scale, and a
         rate of zero is an ordinary point. The initial probabilities are free, at the cost of their sum.
         """
-        from scipy.optimize import minimize  # type: ignore[import-untyped, unused-ignore]
+        from scipy.optimize import minimize
 
         scale = 2 * np.sqrt(np.maximum(self._pooled(self._expected)[1], 1e-200))
         best = [self.value, self.chain]

@@ -1,9 +1,12 @@
 """`fit_phase_type`: from the caller's arguments to the search, and from its chain to an exact law."""
 
+import importlib
 import math
 import warnings
+from contextlib import AbstractContextManager
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from symruin.data.fitting.exact_chain import as_chain, as_law
 from symruin.data.fitting.expectation import log_values
@@ -66,7 +69,7 @@ def fit_phase_type(
     name, generator = _structure_name(structure, order), generator_and_shape(seed, ())[0]
     max_steps, points = whole_number(max_steps, "max_steps"), _points(target, weights, censored)
     unit, nodes = points.mean, points.condensed(min(0.2, 0.4 / math.sqrt(order)))
-    with progress_line(progress, f"fitting order {order}") as tick:
+    with progress_line(progress, f"fitting order {order}") as tick, _one_thread():
         search = Search(nodes, order, starts, max_steps, _TOLERANCE, generator, tick)
         best = search.like(as_chain(structure, unit)) if isinstance(structure, Law) else STRUCTURES[name](search)
     law = as_law(best.chain / np.append(np.full(order, unit), 1)[:, None])
@@ -85,6 +88,12 @@ def fit_phase_type(
         parameters = min(parameters, int(np.count_nonzero(as_chain(structure))) - 1)
     observations, given = (None, target) if isinstance(target, Law) else (float(points.weights.sum()), None)
     return PhaseTypeFit(law, likelihood, best.converged, order, name, parameters, observations, points, given)
+
+
+def _one_thread() -> AbstractContextManager[object]:
+    """The matrices are tiny. On a busy machine, BLAS's threads waiting for each other slow the search severalfold."""
+    importlib.import_module("scipy.optimize")  # it brings its own BLAS, which must be loaded to be limited
+    return threadpool_limits(1, "blas")
 
 
 def _points(target: object, weights: object, censored: object) -> Points:

@@ -1,0 +1,1 @@
+"""Speed and growth, outside the test run: `python -m tests.benchmarks [SECTION ...]`."""
