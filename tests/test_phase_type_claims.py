@@ -166,7 +166,7 @@ def test_symbolic_parameters(ask, premium):
         (sp.log(1 + y), lambda v: mp.log(1 + v), False),
         (1 / sp.sqrt(y), lambda v: 1 / mp.sqrt(v), False),
     ],
-    ids=str,
+    ids=["cubic", "exponential", "indicator", "capped", "logarithm", "singular"],
 )
 def test_penalties_against_quadrature_of_the_deficit(penalty, function, exact):
     model = sr.CramerLundberg(ERLANG, 1, 1.2, volatility=0)

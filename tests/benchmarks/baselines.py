@@ -16,9 +16,9 @@ s, r = sp.symbols("s r")
 
 
 def inverted(transform, t, digits):
-    """The distribution function at t. mpmath's default degree gives about two thirds of the digits."""
+    """The distribution function at t. Passing `degree` also moves mpmath's line, and would lose digits."""
     with mp.workdps(digits + 3):
-        return mp.invertlaplace(lambda s: transform(s) / s, t, method="cohen", degree=5 * mp.mp.dps // 2)
+        return mp.invertlaplace(lambda s: transform(s) / s, t, method="cohen")
 
 
 def table():
