@@ -63,7 +63,7 @@ def markov():
     system[:2, 2:4] = sp.eye(2)
     for i, sigma in enumerate(model.volatility):
         row = [*(s * sp.eye(2) + sp.diag(*model.rate) - model.generator)[i, :], *(-sp.eye(2)[i, :])]
-        row += [-model.rate[i] * p * (state == i) for state, p, _ in phases]
+        row += [-model.rate[i] * p if state == i else 0 for state, p, _ in phases]
         system[2 + i, :] = sp.Matrix([row]) * 2 / sigma**2
     for k, (state, _, rate) in enumerate(phases, 4):
         system[k, state], system[k, k] = rate, -rate
