@@ -137,9 +137,8 @@ class _Inversion:
             return widened(far, far - near)
         _refuse_hidden_delay(function, t)
         abscissa, frequency = singularities.near(t, (precision() + 8) * LOG2)
-        (value,) = invert(
-            Family(abscissa, lambda *_: frequency, most_extra_bits=4 * precision()), [lambda s: acb(function(s))], t
-        )
+        family = Family(abscissa, lambda *_: frequency, most_extra_bits=4 * precision())
+        (value,) = invert(family, [(lambda s: acb(function(s)), t)])
         if self._method not in METHODS:
             return value
         named = classical_inverse(self._method, function, abscissa, t, self._first_precision)

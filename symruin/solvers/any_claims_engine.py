@@ -25,8 +25,9 @@ from symruin.numerics.balls import LOG2, Number, ball, is_infinite, log_size, pr
 from symruin.numerics.coefficients import Circle
 from symruin.numerics.compiler import real
 from symruin.numerics.half_plane_roots import Equation, Tracker
-from symruin.numerics.inversion import Family, invert
+from symruin.numerics.inversion import Family
 from symruin.numerics.matrix_function import times_function
+from symruin.numerics.original import Originals
 from symruin.numerics.precision import Undecided
 from symruin.solvers.engine import Curve
 from symruin.solvers.lundberg import decay_rate
@@ -113,13 +114,17 @@ class AnyClaimsEngine(RenewalEngine):
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
         with self.working():
             transform, at_zero = self._transform(self.factorisation(delta, z), acb(real(delta)), real(z))
-        family = self.family(self.abscissa(delta), 0.0, seeks_saddle=True)
+        original = Originals(self.family(self.abscissa(delta), seeks_saddle=True), [transform])
+
+        def curve(u: Number) -> Number:
+            return at_zero if ball(u).is_zero() else original(_exact(u))[0]
+
         if not self._needs_expectation:
-            return partial(self._original, family, transform, at_zero, False)
+            return curve
         c, discount, first = real(self.c), real(delta), self.arrivals.first
 
         def later(u: Number, v: arb) -> Number:
-            return (-discount * v).exp() * self._original(family, transform, at_zero, False, u + c * v)
+            return (-discount * v).exp() * curve(u + c * v)
 
         return lambda u: first._expect(partial(later, u), sp.S.NegativeOne, sp.oo)
 
@@ -131,10 +136,8 @@ class AnyClaimsEngine(RenewalEngine):
                 equation, lift = self._equation(delta, z)
                 factors = Factorisation(equation, tracker.follow(equation), partial(self._claims_transform, lift))
                 transform, at_zero = self._transform(factors, delta, z)
-            if self.piece:
-                yield partial(self._after_atom, transform, delta)
-            else:
-                yield partial(self._complex_original, transform, at_zero, delta)
+            curve = self._complex_curve(transform, at_zero, delta)
+            yield partial(self._after_atom, curve, delta) if self.piece else curve
 
     def ringing(self, floor: arb, sigma: arb, t: arb, nats: float) -> float:
         c = real(self.c)
@@ -142,11 +145,11 @@ class AnyClaimsEngine(RenewalEngine):
             self.arrivals.waits._ringing(sigma, t, nats), float(c) * self.claims._ringing(sigma / c, c * t, nats)
         )
 
-    def family(self, abscissa: arb, turns: float, *, seeks_saddle: bool) -> Family:
-        """`turns` is the phase that a complex discount can give the original over the whole surplus."""
+    def family(self, abscissa: arb, turns: float = 0, frequency: float = 0, *, seeks_saddle: bool) -> Family:
+        """A complex discount can turn the original by the phase `turns` + `frequency` u."""
 
         def ringing(sigma: arb, u: arb, nats: float) -> float:
-            return max(self.claims._ringing(sigma, u, nats), turns / float(u))
+            return max(self.claims._ringing(sigma, u, nats), turns / float(u) + frequency)
 
         return Family(abscissa, ringing, seeks_saddle=seeks_saddle)
 
@@ -208,33 +211,38 @@ class AnyClaimsEngine(RenewalEngine):
 
         return transform, (row * exits)[0, 0] / c
 
-    def _after_atom(self, transform: Transform, delta: acb, u: Number) -> Number:
+    def _after_atom(self, curve: Curve, delta: acb, u: Number) -> Number:
         delay, taylor = self.piece or (sp.S.Zero, None)
-        return (taylor(delta, 1)[0] if taylor else 1) * self._complex_original(
-            transform, None, delta, u + real(self.c * delay)
-        )
+        return (taylor(delta, 1)[0] if taylor else 1) * curve(u + real(self.c * delay))
 
-    def _complex_original(self, transform: Transform, at_zero: Number, delta: acb, u: Number) -> Number:
-        turns = 0.0 if delta.real.is_zero() else float(abs(delta.imag) / delta.real) * precision() / 4
-        abscissa = self.abscissa(sp.S.Zero)
-        if delta.real > 0 and ball(u) > _FAR * real(self.claims._mean):
-            # Far out, the discount makes the original fall much faster in u, and turn with the time that ruin takes.
+    def _complex_curve(self, transform: Transform, at_zero: Number, delta: acb) -> Curve:
+        both = cache(lambda key: (transform(s := acb(*map(arb, key))), transform(s.conjugate()).conjugate()))
+        parts = [lambda s: sum(both(_key(s))) / 2, lambda s: (both(_key(s))[0] - both(_key(s))[1]) * acb(0, -0.5)]
+
+        def discounted() -> tuple[arb, float]:
+            """Far out, the discount makes the original fall much faster in u, and turn with the time until ruin."""
             rung = math.floor(_RUNGS * log_size(delta.real) / LOG2)
             low, high = (sp.Rational(2 ** (j / _RUNGS)) for j in (rung, rung + 1))
-            if (abscissa - self.abscissa(low)) * u > _FAR:
-                abscissa = self.abscissa(low)
-                turns += float(abs(delta.imag) * u * (abscissa - self.abscissa(high)) / real(high - low))
-        return self._original(self.family(abscissa, turns, seeks_saddle=False), transform, at_zero, True, u)
+            return self.abscissa(low), float(
+                abs(delta.imag) * (self.abscissa(low) - self.abscissa(high)) / real(high - low)
+            )
 
-    def _original(self, family: Family, transform: Transform, at_zero: Number, is_complex: bool, u: Number) -> Number:
-        if ball(u).is_zero():
-            return at_zero
-        u = u.mid() if isinstance(u, arb) else u
-        if not is_complex:
-            return invert(family, [transform], u)[0]
-        both = cache(lambda key: (transform(s := acb(*map(arb, key))), transform(s.conjugate()).conjugate()))
-        members = [lambda s: sum(both(_key(s))) / 2, lambda s: (both(_key(s))[0] - both(_key(s))[1]) * acb(0, -0.5)]
-        return acb(*invert(family, members, u))
+        @cache
+        def originals(far: bool, bits: int) -> Originals:
+            turns = 0.0 if delta.real.is_zero() else float(abs(delta.imag) / delta.real) * bits / 4
+            abscissa, frequency = discounted() if far else (self.abscissa(sp.S.Zero), 0.0)
+            return Originals(self.family(abscissa, turns, frequency, seeks_saddle=False), parts)
+
+        def curve(u: Number) -> Number:
+            if ball(u).is_zero():
+                return at_zero
+            far = delta.real > 0 and ball(u) > _FAR * real(self.claims._mean)
+            far = far and (self.abscissa(sp.S.Zero) - discounted()[0]) * u > _FAR
+            values = originals(far, precision())(_exact(u))
+            both.cache_clear()
+            return acb(*values)
+
+        return curve
 
     def _claims_transform(self, lift: arb, s: acb) -> acb:
         return self._at(s)[0] + lift
@@ -271,6 +279,10 @@ class AnyClaimsEngine(RenewalEngine):
         with working_precision(200):
             rate, edge = decay_rate(self.claims, self.arrivals.waits, self.c, self.sigma, delta), self.claims._edge()
             return -(rate if rate is not None else arb(0) if is_infinite(edge) else edge).lower()
+
+
+def _exact(u: Number) -> Number:
+    return u.mid() if isinstance(u, arb) else u
 
 
 def _key(s: acb) -> tuple[object, object]:

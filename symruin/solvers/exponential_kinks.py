@@ -84,7 +84,7 @@ class _Expansion:
                 far = acb(abscissa * arb(2) ** (8 * precision()))
                 total += (far * term(far)).real
             else:
-                total += invert(family, [term], real(self._t - start))[0]
+                total += invert(family, [(term, real(self._t - start))])[0]
         return total
 
     def _term(self, pairs: list[tuple[int, sp.Expr]], x: acb) -> acb:

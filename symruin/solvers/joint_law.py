@@ -20,7 +20,7 @@ from flint import acb, arb
 
 from symruin.numerics.balls import Number, from_rational
 from symruin.numerics.compiler import number, real, sign_of
-from symruin.numerics.inversion import invert
+from symruin.numerics.original import Originals
 from symruin.quantity.route import Point
 from symruin.solvers.any_claims_engine import AnyClaimsEngine
 from symruin.solvers.overshoot import stop_loss, tail_transform
@@ -38,7 +38,8 @@ class _Tails:
     def __init__(self, engine: AnyClaimsEngine) -> None:
         self._engine, self._claims, self._arrivals = engine, engine.claims, engine.arrivals
         self._stationary = self._arrivals.stationary and engine.claims._mean is not sp.oo
-        self._family = engine.family(engine.abscissa(ZERO), 0.0, seeks_saddle=False)
+        self._family = engine.family(engine.abscissa(ZERO), seeks_saddle=False)
+        self._curve = cache(self._for_levels)
         with engine.working():
             self._factors = factors = engine.factorisation(ZERO, sp.S.One)
             self._flow = real(engine.c * engine.arrivals.waits._mean)
@@ -51,11 +52,7 @@ class _Tails:
     def __call__(self, u: sp.Expr, x: sp.Expr, y: sp.Expr) -> Number:
         if sp.oo in (x, y):
             return arb(0)
-        with self._engine.working():
-            weights = [
-                b * self._tail(x + y, root) for b, root in zip(self._factors.weights, self._factors.roots, strict=True)
-            ]
-        value = partial(self._from_surplus, weights, x, y)
+        weights, value = self._curve(x, y)
         if self._stationary:
             direct = stop_loss(self._claims, sp.Max(u, x) + y) / self._flow
             return value(u) + direct - (self._surplus_mass(weights, x, y) if self._engine.drift < 0 else 0)
@@ -76,9 +73,11 @@ class _Tails:
         kink = sp.Max((x - u) / c, 0)
         return first._expect(partial(later, False), ZERO, kink) + first._expect(partial(later, True), kink, sp.oo)
 
-    def _from_surplus(self, weights: Sequence[acb], x: sp.Expr, y: sp.Expr, u: sp.Expr) -> Number:
+    def _for_levels(self, x: sp.Expr, y: sp.Expr) -> tuple[list[acb], Callable[[sp.Expr], Number]]:
+        """The k_j, and J as a function of u."""
         factors = self._factors
         with self._engine.working():
+            weights = [b * self._tail(x + y, root) for b, root in zip(factors.weights, factors.roots, strict=True)]
             damped = [k * (-root * real(x)).exp() for k, root in zip(weights, factors.roots, strict=True)]
         terms = list(zip(factors.roots, self._at_roots, damped, weights, factors.weights, strict=True))
 
@@ -90,14 +89,16 @@ class _Tails:
             product = factors.renewal(s) * self._step(s) * self._tail(x + y, s)
             return sum((k * at_root - b * product) / (s - root) for root, at_root, _, k, b in terms)
 
-        if u == 0:
-            return sum(damped).real / real(self._engine.c) ** len(terms) * self._arrivals.ordinary
-        if sign_of(u - x) > 0:
-            return self._original(from_zero, u) + self._original(from_kink, u - x)
-        return (
-            self._original(from_zero, u)
-            + sum(k * at_root * (root * real(u - x)).exp() for root, at_root, _, k, _ in terms).real
-        )
+        smooth, kinked = (self._original(transform) for transform in (from_zero, from_kink))
+
+        def value(u: sp.Expr) -> Number:
+            if u == 0:
+                return sum(damped).real / real(self._engine.c) ** len(terms) * self._arrivals.ordinary
+            if sign_of(u - x) > 0:
+                return smooth(u) + kinked(u - x)
+            return smooth(u) + sum(k * at_root * (root * real(u - x)).exp() for root, at_root, _, k, _ in terms).real
+
+        return weights, value
 
     def _surplus_mass(self, weights: Sequence[acb], x: sp.Expr, y: sp.Expr) -> arb:
         """The first step's mass above 1, times the limit of J in u: the residues at s = 0."""
@@ -107,10 +108,15 @@ class _Tails:
             total = sum((b * self._tail(x + y, zero) - k * (-root * real(x)).exp()) / root for root, k, b in pairs)
             return (factors.residue(zero) * (self._step(zero) - 1) * total).real
 
-    def _original(self, transform: Callable[[acb], acb], u: sp.Expr) -> arb:
-        with self._engine.working():
-            place = number(u)
-        return invert(self._family, [transform], place)[0]
+    def _original(self, transform: Callable[[acb], acb]) -> Callable[[sp.Expr], arb]:
+        originals = Originals(self._family, [transform])
+
+        def at(u: sp.Expr) -> arb:
+            with self._engine.working():
+                place = number(u)
+            return originals(place)[0]
+
+        return at
 
     def _tail(self, level: sp.Expr, s: acb) -> Number:
         return tail_transform(

@@ -60,8 +60,9 @@ def _inverted(engine: RenewalEngine, kind: str, us: Sequence[sp.Expr], t: sp.Exp
             raise KinksRemain
         return frequency
 
-    members = [partial(_member, engine, kind, cells, u) for u in us]
-    return invert(replace(family, trace=trace, ringing=ringing), members, reusable(n * span))
+    end = reusable(n * span)
+    tasks = [(partial(_member, engine, kind, cells, u), end) for u in us]
+    return invert(replace(family, trace=trace, ringing=ringing), tasks)
 
 
 def _cells(engine: RenewalEngine, offset: sp.Expr) -> dict[int, sp.Expr]:

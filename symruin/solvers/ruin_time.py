@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import tee
 
 import sympy as sp
@@ -13,7 +13,7 @@ from symruin.distributions.sizes.law import Law
 from symruin.numerics.balls import Number, ball, from_rational, precision, working_precision
 from symruin.numerics.coefficients import Circle, by_tilt
 from symruin.numerics.compiler import number, real, sign_of
-from symruin.numerics.inversion import Family, invert
+from symruin.numerics.inversion import Family, bands, invert
 from symruin.numerics.matrix_function import times_function
 from symruin.quantity.route import Point
 from symruin.solvers.engine import Curve, Engine
@@ -24,27 +24,27 @@ _MOST_EXTRA_BITS = 20_000
 
 
 def ruin_time_law(engine: Engine, kind: str, points: Sequence[Point]) -> list[arb]:
-    """The "density", "cdf" or "sf" of the time of ruin at each (u, t). One set of nodes serves every u.
+    """The "density", "cdf" or "sf" of the time of ruin at each (u, t). One set of nodes serves a band of t.
 
     A first wait with atoms or corners is split into delayed pieces, each inverted at its own time.
     """
     pieces = engine.delayed()
     if kind == "sf" and pieces.get(sp.S.Zero) is not engine:
         return [1 - value for value in ruin_time_law(engine, "cdf", points)]
+    member = cache(lambda u: partial(_MEMBERS[kind], reusable(u)))
     by_time = defaultdict(list)
     for index, (_, t) in enumerate(points):
         by_time[t].append(index)
     results = [arb(0)] * len(points)
-    for t, indices in by_time.items():
-        for delay, piece in pieces.items():
-            if sign_of(t - delay) > 0:
-                members = [partial(_MEMBERS[kind], reusable(points[i][0])) for i in indices]
-                values = invert(family_in_time(piece, kind, real(t - delay)), members, reusable(t - delay))
-            elif t == delay and kind == "cdf":
-                values = [engine.atom(real(points[i][0]), t) for i in indices]
-            else:
-                continue
-            for index, value in zip(indices, values, strict=True):
+    for delay, piece in pieces.items():
+        for index in by_time.get(delay, ()) if kind == "cdf" else ():
+            results[index] += engine.atom(real(points[index][0]), delay)
+        later = [t for t in by_time if sign_of(t - delay) > 0]
+        elapsed = [reusable(t - delay) for t in later]
+        for band in bands([arb(t) for t in elapsed]):
+            tasks = {i: (member(points[i][0]), elapsed[j]) for j in band for i in by_time[later[j]]}
+            values = invert(family_in_time(piece, kind, arb(elapsed[band[0]])), list(tasks.values()))
+            for index, value in zip(tasks, values, strict=True):
                 results[index] += value
     return results
 
