@@ -47,7 +47,7 @@ def status(model, ask):
         return "closed" if quantity.expr is not None else None
     except sr.NoClosedFormError:
         return "numeric"
-    except (sr.UnsupportedModelError, AttributeError):
+    except sr.UnsupportedModelError:
         return "no"
 
 

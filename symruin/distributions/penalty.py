@@ -1,13 +1,16 @@
 """A penalty w(y) on the deficit, and its integrals against exponentials."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
 
 import sympy as sp
 from flint import acb, arb
+from sympy.solvers.solveset import invert_real
 
-from symruin.errors import ParameterError, UndefinedQuantityError
+from symruin.errors import ParameterError, UndefinedQuantityError, UnsupportedModelError
 from symruin.numerics.balls import Number, ball, is_infinite, log_size, working_precision
 from symruin.numerics.compiler import Compiled, number, real, sign_of
 from symruin.numerics.exact import exact, shown
@@ -65,8 +68,23 @@ class Penalty:
 
     @cached_property
     def terms(self) -> list[Term]:
-        """The penalty between its break points, term by term."""
-        return [term for part in sp.Add.make_args(self.expr) for term in self._terms_of(part)]
+        """The penalty between its break points, term by term.
+
+        Those that are not elementary stay together, since their singularities may cancel.
+        """
+        if any(node.has(Y) for node in self.expr.atoms(sp.floor, sp.ceiling, sp.frac, sp.Mod)):
+            raise UnsupportedModelError(f"the penalty {self._text} jumps without end; write its steps as a Piecewise")
+        terms = [term for part in sp.Add.make_args(self.expr) for term in self._terms_of(part)]
+        others = [term for term in terms if term.rest != 1]
+        ends = {end for term in others for end in (term.low, term.high)}
+        if len(others) < 2 or any(end.free_symbols for end in ends):
+            return terms
+        bodies = {
+            (low, high): sp.Add(*(_body(term) for term in others if term.low <= low and high <= term.high))
+            for low, high in pairwise(sorted(ends))
+        }
+        merged = [_term(sp.together(body), *span) for span, body in bodies.items() if body != 0]
+        return [term for term in terms if term.rest == 1] + merged
 
     def _terms_of(self, part: sp.Expr) -> list[Term]:
         expr = sp.piecewise_fold(part.replace(_is_stepped, lambda node: node.rewrite(sp.Piecewise)))
@@ -92,17 +110,17 @@ class Penalty:
                     self._diverges(f"it grows like exp({shown(term.growth)} y), and the deficit's density falls only "
                                    f"like exp(-{edge.str(6, radius=False)} y)")  # fmt: skip
                 continue
-            function = Compiled(_body(term), [Y])
+            function = _compiled(term)
             with working_precision(400):
                 scale = 1 / edge.mid()
                 if term.high is sp.oo:
                     far = [scale * arb(2) ** k for k in (60, 120)]
                     sizes = [log_size(function(y) * (-edge.mid() * y).exp() * y**order) for y in far]
-                    if not sizes[1] < sizes[0] - 0.01:
+                    if not _falls(*sizes):
                         self._diverges(f"it grows too fast for the deficit's tail exp(-{edge.str(6, radius=False)} y)")
                 for pole in [term.low, *_poles(term)]:
                     sizes = [log_size(function(real(pole) + h) * h) for h in (scale * 2.0**-80, scale * 2.0**-160)]
-                    if not sizes[1] < sizes[0] - 0.01:
+                    if not _falls(*sizes):
                         self._diverges(f"it is not integrable at y = {shown(pole)}")
 
     def taylor(self, x: acb, length: int) -> list[Number]:
@@ -113,8 +131,13 @@ class Penalty:
         if not relation.has(Y):
             return []
         difference = relation.lhs - relation.rhs
+        if difference.free_symbols == {Y} and _is_monotone(difference):
+            return [root for root in invert_real(difference, 0, Y)[1] if sign_of(root) > 0]
         if not difference.is_polynomial(Y) or (sp.degree(difference, Y) > 1 and difference.free_symbols != {Y}):
-            raise ParameterError(f"a condition in a penalty must compare polynomials in y, not {shown(relation)}")
+            raise ParameterError(
+                "a condition in a penalty must compare polynomials in y, or one power, exponential or logarithm with a "
+                f"number, not {shown(relation.xreplace({Y: sp.Symbol('y')}))}"
+            )
         poly = sp.Poly(difference, Y)
         roots = [-poly.nth(0) / poly.nth(1)] if poly.degree() == 1 else poly.real_roots()
         return [root for root in roots if root.free_symbols or (root.is_finite and sign_of(root) > 0)]
@@ -125,6 +148,20 @@ class Penalty:
     @property
     def _text(self) -> str:
         return shown(self.expr.xreplace({Y: sp.Symbol("y")}))
+
+
+def _is_monotone(expr: sp.Expr) -> bool:
+    """Whether it is a + b f(c + d y), for an exponential, a logarithm or a root f that is real for all y > 0."""
+    f = expr.as_independent(Y, as_Add=True)[1].as_independent(Y, as_Add=False)[1]
+    base, exponent = f.as_base_exp()
+    if not base.has(Y):
+        return bool(base.is_positive) and not exponent.diff(Y).has(Y)
+    inner = f.args[0] if isinstance(f, sp.log) else base if exponent.is_Rational and not exponent.is_Integer else None
+    return inner is not None and not inner.diff(Y).has(Y) and bool(inner.is_nonnegative)
+
+
+def _falls(first: float, second: float) -> bool:
+    return second < first - 0.01 or second == -math.inf
 
 
 def _is_stepped(node: sp.Basic) -> bool:
@@ -162,7 +199,18 @@ def _poles(term: Term) -> list[sp.Expr]:
     return [root for base in bases for root in sp.Poly(base, Y).real_roots() if term.low < root <= term.high]
 
 
-_compiled = cache(lambda term: Compiled(_body(term), [Y]))
+@cache
+def _compiled(term: Term) -> Callable[[arb], Number]:
+    function = Compiled(_body(term), [Y])
+
+    def body(y: arb) -> Number:
+        value = function(y)
+        if isinstance(value, acb) and value.is_finite() and not value.imag.contains(0):
+            text = shown(_body(term).xreplace({Y: sp.Symbol("y")}))
+            raise ParameterError(f"penalty must be real, and {text} is not at y = {y.str(3, radius=False)}")
+        return value
+
+    return body
 
 
 def _integral(term: Term, j: int, x: acb) -> Number:

@@ -9,7 +9,7 @@ from flint import arb
 
 from symruin.errors import UnsupportedModelError
 from symruin.formulas import adjustment_coefficient as formulas
-from symruin.models.routes import Renewal
+from symruin.models.routes import Renewal, Routes
 from symruin.models.steps import A1, A, S, transforms
 from symruin.numerics.balls import Number, precision
 from symruin.numerics.compiler import real
@@ -31,6 +31,20 @@ class Bounds(NamedTuple):
 
     lower: Quantity
     upper: Quantity
+
+
+class NoBounds:
+    """For a Markov environment, which has an adjustment coefficient only."""
+
+    def __init__(self, routes: Routes) -> None:
+        self.adjustment_coefficient = routes.adjustment_coefficient
+
+    def joint_cdf_bound(self, *arguments: sp.Expr, side: str = "upper") -> list[Route]:
+        raise UnsupportedModelError(
+            "the Lundberg bounds are for renewal models; with phase-type claims, ruin_probability and deficit are exact"
+        )
+
+    deficit_cdf_bound = deficit_tail_bound = ruin_probability_bound = joint_cdf_bound
 
 
 class BoundRoutes:
@@ -66,7 +80,11 @@ class BoundRoutes:
     def formula(self) -> sp.Expr | None:
         m = self._model
         root = formulas.adjustment_coefficient(m.claims, m.arrivals.waits, m.premium, m.volatility)
-        return root if root is None or m.drift else sp.Piecewise((root, m.margin[0] > m.margin[1]))
+        if root is None:
+            return None
+        # A phase that is never entered leaves its rate among the roots.
+        entered = [p > 0 for p in m.claims._as_phase_type._trimmed[0] if p.free_symbols] if m.claims._order else []
+        return sp.Piecewise((root, sp.And(True if m.drift else m.margin[0] > m.margin[1], *entered)))
 
     def _bound(
         self, kind: str, side: str, u: sp.Expr, x: sp.Expr, y: sp.Expr, arguments: Callable[..., Point]

@@ -9,8 +9,9 @@ import sympy as sp
 
 from symruin.distributions.penalty import as_penalty
 from symruin.distributions.sizes.law import Law
-from symruin.errors import ParameterError
+from symruin.errors import ParameterError, UnsupportedModelError
 from symruin.models import questions
+from symruin.models.bounds import Bounds, NoBounds
 from symruin.models.capital import REQUIRED_CAPITAL, REQUIRED_PREMIUM, Unpriced
 from symruin.models.claims_until_ruin import ClaimsUntilRuin
 from symruin.models.deficit import deficit_law
@@ -19,7 +20,7 @@ from symruin.models.long_run import Terms
 from symruin.models.questions import Asked
 from symruin.models.routes import Routes
 from symruin.numerics import limits
-from symruin.numerics.domains import whole_number
+from symruin.numerics.domains import EXTENDED_NONNEGATIVE, NONNEGATIVE, whole_number
 from symruin.numerics.exact import entries, shown
 from symruin.quantity.matrix import MatrixQuantity
 from symruin.quantity.parametric import Parametric
@@ -43,7 +44,7 @@ class RiskModel(Parametric):
 
     @cached_property
     def _bounds(self) -> Any:
-        return self._routes
+        return NoBounds(self._routes)
 
     @property
     def _terms(self) -> Terms:
@@ -121,6 +122,26 @@ class RiskModel(Parametric):
         """The Cramer-Lundberg approximation C exp(-R u), whose ratio to the ruin probability tends to 1."""
         return ask(questions.ASYMPTOTIC, self, u)
 
+    def joint_cdf_bound(self, u: object, x: object, y: object) -> Quantity:
+        """An upper bound of `joint_cdf`: Theorem 1 and Corollary 1 of Ng and Yang (2005)."""
+        return ask(questions.JOINT_CDF_BOUND, self, u, x, y)
+
+    def ruin_probability_bounds(self, u: object) -> Bounds:
+        """Lundberg's two-sided bounds of the ruin probability, as `.lower` and `.upper`."""
+        return self._two_sided("ruin_probability_bound", r"\psi(<u>)", u=u)
+
+    def deficit_cdf_bounds(self, u: object, y: object) -> Bounds:
+        """Bounds of P(ruin, deficit <= y)."""
+        return self._two_sided("deficit_cdf_bound", "F(<u>,<y>)", u=u, y=y)
+
+    def deficit_tail_bounds(self, u: object, y: object) -> Bounds:
+        """Bounds of P(ruin, deficit > y)."""
+        return self._two_sided("deficit_tail_bound", r"\bar{F}(<u>,<y>)", u=u, y=y)
+
+    def esscher(self) -> RiskModel:
+        """The model under the Esscher transform by the adjustment coefficient. Only renewal models have it."""
+        raise UnsupportedModelError("esscher() is for renewal models; simulate(method='esscher') works here")
+
     def required_capital(self, probability: object, t: object = sp.oo, *, method: str | None = None) -> Quantity:
         """The least u for which ruin by time t has at most this probability; 0 if none is needed.
 
@@ -170,6 +191,13 @@ class RiskModel(Parametric):
         """The first block row of the matrix U for an Erlang horizon with mean t."""
         (count,) = _stage_counts([stages])
         return toeplitz_blocks(self, t, count)
+
+    def _two_sided(self, name: str, notation: str, **arguments: object) -> Bounds:
+        domains = {key: NONNEGATIVE if key == "u" else EXTENDED_NONNEGATIVE for key in arguments}
+        sides = ((side, Asked(self, None, {"side": side})) for side in Bounds._fields)
+        return Bounds(
+            *(ask(questions.bound(name, side, notation, **domains), at, *arguments.values()) for side, at in sides)
+        )
 
 
 def _stage_counts(stages: object) -> tuple[int, ...]:

@@ -8,18 +8,15 @@ from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.sizes.gamma import Exponential
 from symruin.distributions.sizes.law import Law, as_law
 from symruin.errors import NoClosedFormError, ParameterError, UnsupportedModelError
-from symruin.models import questions
-from symruin.models.bounds import BoundRoutes, Bounds
+from symruin.models.bounds import BoundRoutes
 from symruin.models.model import RiskModel
-from symruin.models.questions import Asked
 from symruin.models.routes import Renewal, Routes
 from symruin.models.routing import renewal_routes
 from symruin.numerics.balls import Number
 from symruin.numerics.compiler import sign_of
 from symruin.numerics.computed import computed
-from symruin.numerics.domains import EXTENDED_NONNEGATIVE, NONNEGATIVE, POSITIVE, Domain
+from symruin.numerics.domains import NONNEGATIVE, POSITIVE, Domain
 from symruin.numerics.exact import shown
-from symruin.quantity.quantity import Quantity, ask
 
 _LOADING = Domain("above -1 and finite", sp.S.NegativeOne)
 
@@ -43,22 +40,6 @@ class RenewalModel(RiskModel):
         if self._arguments["loading"] is not None:
             return self._arguments["loading"]
         return self.premium * self.waits._mean / self.claims._mean - 1
-
-    def joint_cdf_bound(self, u: object, x: object, y: object) -> Quantity:
-        """An upper bound of `joint_cdf`: Theorem 1 and Corollary 1 of Ng and Yang (2005)."""
-        return ask(questions.JOINT_CDF_BOUND, self, u, x, y)
-
-    def ruin_probability_bounds(self, u: object) -> Bounds:
-        """Lundberg's two-sided bounds of the ruin probability, as `.lower` and `.upper`."""
-        return self._two_sided("ruin_probability_bound", r"\psi(<u>)", u=u)
-
-    def deficit_cdf_bounds(self, u: object, y: object) -> Bounds:
-        """Bounds of P(ruin, deficit <= y)."""
-        return self._two_sided("deficit_cdf_bound", "F(<u>,<y>)", u=u, y=y)
-
-    def deficit_tail_bounds(self, u: object, y: object) -> Bounds:
-        """Bounds of P(ruin, deficit > y)."""
-        return self._two_sided("deficit_tail_bound", r"\bar{F}(<u>,<y>)", u=u, y=y)
 
     def esscher(self) -> "RenewalModel":
         """The model under the Esscher transform by the adjustment coefficient R, in which ruin is certain.
@@ -91,13 +72,6 @@ class RenewalModel(RiskModel):
 
     def _rate(self) -> Number:
         return self._bounds.rate()
-
-    def _two_sided(self, name: str, notation: str, **arguments: object) -> Bounds:
-        domains = {key: NONNEGATIVE if key == "u" else EXTENDED_NONNEGATIVE for key in arguments}
-        sides = ((side, Asked(self, None, {"side": side})) for side in Bounds._fields)
-        return Bounds(
-            *(ask(questions.bound(name, side, notation, **domains), at, *arguments.values()) for side, at in sides)
-        )
 
     @cached_property
     def _routes(self) -> Routes:

@@ -50,7 +50,9 @@ class RenewalRoutes(TransformRoutes):
             return joint_law.joint_cdf(self._joint_engine, points)
 
         def formula() -> sp.Expr | None:
-            return self.by_drift(partial(joint_formula, *self.terms, u, x, y))
+            """It does not hold at zero loading."""
+            positive, negative = (partial(joint_formula, *self.terms, u, x, y, drift) for drift in (1, -1))
+            return None if self.critical else self.model.by_loading(positive, negative, lambda: sp.nan)
 
         explain = partial(self._joint_steps, u, x, y)
         return [Route("inversion", explain, solver=solver), Route("formula", explain, formula)]

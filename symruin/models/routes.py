@@ -62,12 +62,13 @@ class Renewal:
             raise UndefinedQuantityError(f"there is no adjustment coefficient, because {reason}")
 
     def by_loading(self, positive: Formula, otherwise: Formula, zero: Formula | None = None) -> sp.Expr | None:
-        """The formula for this sign of the loading, or all of them with their conditions."""
+        """The formula for this sign of the loading, or all of them with their conditions. NaN leaves a case out."""
         if self.drift is not None:
             return (positive if self.drift > 0 else zero if zero and self.drift == 0 else otherwise)()
         left, right = self.margin
         cases = [(positive(), left > right), (otherwise(), left < right if zero else True)]
         cases += [(zero(), True)] if zero else []
+        cases = [case for case in cases if case[0] is not sp.nan]
         return None if any(value is None for value, _ in cases) else sp.Piecewise(*cases)
 
 

@@ -210,7 +210,8 @@ class TransformRoutes(Routes):
 
     def erlang_solvers(self) -> dict[str, Callable[[sp.Expr, int, Sequence[sp.Expr]], Sequence[Number]]]:
         """By method: from a rate, a count of stages and surpluses to the probabilities of ruin before that horizon."""
-        return {"circle": lambda *arguments: ruin_time.erlang_horizons(self.default_engine(), *arguments)}
+        make = next(iter(self._complex_engines().values()))
+        return {"circle": partial(_with_engine, make, ruin_time.erlang_horizons)}
 
     def _erlang(
         self,

@@ -266,7 +266,9 @@ def real(expr: sp.Expr) -> arb:
 
 def sign_of(expr: sp.Expr) -> int:
     """The sign of a real constant, decided exactly or by ball arithmetic."""
-    if expr.is_Rational or expr.is_infinite:
+    if expr.is_Rational:
+        return int(expr.p > 0) - int(expr.p < 0)
+    if expr.is_infinite:
         return int(sp.sign(expr))
     with working_precision(200):
         undecided = real(expr).contains(0)

@@ -119,14 +119,7 @@ class AnyClaimsEngine(RenewalEngine):
         def curve(u: Number) -> Number:
             return at_zero if ball(u).is_zero() else original(_exact(u))[0]
 
-        if not self._needs_expectation:
-            return curve
-        c, discount, first = real(self.c), real(delta), self.arrivals.first
-
-        def later(u: Number, v: arb) -> Number:
-            return (-discount * v).exp() * curve(u + c * v)
-
-        return lambda u: first._expect(partial(later, u), sp.S.NegativeOne, sp.oo)
+        return partial(self._after_wait, curve, real(delta)) if self._needs_expectation else curve
 
     def trace(self, floor: arb, points: Iterable[tuple[acb, Number]]) -> Iterator[Curve]:
         tracker = Tracker(half_plane_roots.all_roots)
@@ -137,7 +130,10 @@ class AnyClaimsEngine(RenewalEngine):
                 factors = Factorisation(equation, tracker.follow(equation), partial(self._claims_transform, lift))
                 transform, at_zero = self._transform(factors, delta, z)
             curve = self._complex_curve(transform, at_zero, delta)
-            yield partial(self._after_atom, curve, delta) if self.piece else curve
+            if self.piece:
+                yield partial(self._after_atom, curve, delta)
+            else:
+                yield partial(self._after_wait, curve, delta) if self._needs_expectation else curve
 
     def ringing(self, floor: arb, sigma: arb, t: arb, nats: float) -> float:
         c = real(self.c)
@@ -210,6 +206,11 @@ class AnyClaimsEngine(RenewalEngine):
             return ((row - initial * at_claim(s)) * (unit * s - matrix).solve(exits, nonstop=True))[0, 0] / c
 
         return transform, (row * exits)[0, 0] / c
+
+    def _after_wait(self, curve: Curve, delta: Number, u: Number) -> Number:
+        """The average over the first wait, of the `curve` for a first claim at time 0."""
+        c = real(self.c)
+        return self.arrivals.first._expect(lambda v: (-delta * v).exp() * curve(u + c * v), sp.S.NegativeOne, sp.oo)
 
     def _after_atom(self, curve: Curve, delta: acb, u: Number) -> Number:
         delay, taylor = self.piece or (sp.S.Zero, None)

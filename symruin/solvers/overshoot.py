@@ -1,6 +1,6 @@
 """The transform in v of E[w(X - v); X > v], for a claim X of any law and an elementary penalty w."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import sympy as sp
 from flint import acb, arb
@@ -8,7 +8,7 @@ from flint import acb, arb
 from symruin.distributions.penalty import Penalty, Term
 from symruin.distributions.sizes.law import Law
 from symruin.errors import UndefinedQuantityError, UnsupportedModelError
-from symruin.numerics.balls import Number
+from symruin.numerics.balls import Number, precision
 from symruin.numerics.compiler import number, real
 from symruin.numerics.exact import shown
 from symruin.numerics.taylor import accurately, quotient
@@ -19,17 +19,16 @@ _ONE = Term(sp.S.One, 0, sp.S.Zero, sp.S.One, sp.S.Zero, sp.oo)
 class Overshoot:
     def __init__(self, claims: Law, penalty: Penalty | None = None) -> None:
         self._claims, self._terms = claims, penalty.terms if penalty else [_ONE]
-        for term in self._terms:
-            whole_line, flat = (term.low, term.high) == (0, sp.oo), term.power == 0 and term.growth == 0
-            if term.rest != 1 or not (whole_line or flat):
-                raise UnsupportedModelError(
-                    "with claims that are not phase-type, a penalty must be a sum of steps and of terms y^n exp(a y); "
-                    "a phase-type law fitted to the claims takes any penalty"
-                )
+        if any(term.rest != 1 for term in self._terms):
+            raise UnsupportedModelError(
+                "with claims that are not phase-type, a penalty must consist piece by piece of terms y^n exp(a y); "
+                "a phase-type law fitted to the claims takes any penalty"
+            )
+        self._partial_moment = cache(self._expectation)
 
     def check(self, *, one_moment_more: bool) -> None:
         """Without discount and at a loading that is not negative, the deficit has one moment less than a claim."""
-        for term in self._terms:
+        for term in (term for term in self._terms if term.high is sp.oo):
             order = term.power + one_moment_more
             finite = term.growth.is_negative or self._claims._is_finite_at(-term.growth)
             if not finite or (term.growth == 0 and self._claims._moment(sp.Integer(order)) is sp.oo):
@@ -45,6 +44,31 @@ class Overshoot:
             return tail_transform(self._claims, term.low, s, transform) - tail_transform(
                 self._claims, term.high, s, transform
             )
+        if term.high is not sp.oo:
+            return self._up_to(term.high, term, s, transform) - self._up_to(term.low, term, s, transform)
+        return self._on_whole_line(term, s, transform) - self._up_to(term.low, term, s, transform)
+
+    def _up_to(self, level: sp.Expr, term: Term, s: acb, transform: Number) -> Number:
+        """For y^n exp(a y) on (0, level]. Integration by parts lowers n, down to the density beyond the level."""
+        if level == 0:
+            return 0
+        growth, end, n = real(term.growth), real(level), term.power
+        survival = self._claims._survival(end)
+        if s.is_zero() and term.growth == 0:
+            return (self._partial_moment(n + 1, term.growth, level, precision()) + end ** (n + 1) * survival) / (n + 1)
+        beyond = survival if s.is_zero() else survival - s * tail_transform(self._claims, level, s, transform)
+        total = 0
+        for k in range(n + 1):
+            ends = end**k * (growth * end).exp() * beyond - (transform if k == 0 else 0)
+            total = (self._partial_moment(k, term.growth, level, precision()) + ends - k * total) / (s + growth)
+        return total
+
+    def _expectation(self, power: int, growth: sp.Expr, level: sp.Expr, bits: int) -> Number:
+        """E[X^power exp(growth X); X <= level], at the working precision `bits`."""
+        rate = real(growth)
+        return self._claims._expect(lambda x: x**power * (rate * x).exp(), sp.S.Zero, level)
+
+    def _on_whole_line(self, term: Term, s: acb, transform: Number) -> Number:
         growth, n = real(term.growth), term.power
         if s.is_zero() and term.growth == 0:
             return self._claims._taylor(arb(0), n + 2)[-1] * arb.fac_ui(n)
