@@ -169,3 +169,48 @@ def test_the_deficit_from_zero_surplus_is_the_equilibrium_law():
     for name in ("pdf", "sf"):
         assert_close(getattr(deficit, name)(2), getattr(sr.Pareto(2, 2), name)(2), 15)
     assert_close(deficit.mean(), 2, 15)
+
+
+@pytest.mark.parametrize("first", [sr.Deterministic(1), sr.Discrete({0.25: 0.5, 2: 0.5})], ids=repr)
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda model: model.claims_until_ruin(0).pmf(2),
+        lambda model: model.ruin_probability(1, sr.HyperExponential([0.5, 0.5], [0.1, 1])),
+        lambda model: model.erlangized_ruin_probability(1, 10, 2),
+    ],
+    ids=["count", "random horizon", "Erlang horizon"],
+)
+def test_a_discrete_first_wait_against_phase_type_claims(first, ask):
+    general, special = (ask(sr.SparreAndersen(law, ERLANG, 2, first_wait=first)) for law in (NEARLY_ERLANG, ERLANG))
+    assert_close(general, special, 10)
+
+
+def test_an_erlang_horizon_is_refused_after_a_general_first_wait():
+    with pytest.raises(sr.UnsupportedModelError, match="first wait"):
+        sr.SparreAndersen(PARETO, ERLANG, 2, first_wait=sr.Gamma(0.5, 1)).erlangized_ruin_probability(1, 10, 2)
+
+
+@pytest.mark.parametrize("delta", [0, 0.1])
+@pytest.mark.parametrize(
+    "penalty",
+    [sp.Max(y - 1, 0), sp.Min(y**2, 4), sp.Piecewise((0, y < 1), (y * sp.exp(3 * y), y < 2), (sp.exp(-y), True))],
+    ids=["stop-loss", "cap", "layer"],
+)
+def test_piecewise_penalties_against_phase_type_claims(penalty, delta):
+    models = (sr.SparreAndersen(law, ERLANG, 1.3) for law in (NEARLY_ERLANG, ERLANG))
+    assert_close(*(model.gerber_shiu(2, delta, penalty=penalty) for model in models), 12)
+
+
+def test_a_capped_penalty_needs_no_second_moment():
+    """From u = 0 the deficit has the density P(X > y) / c."""
+    assert_close(sr.CramerLundberg(PARETO, 1, 2).gerber_shiu(0, penalty=sp.Min(y, 1)), sp.log(2) / 2, 15)
+
+
+def test_the_symbolic_joint_law_says_where_it_holds():
+    c = sp.Symbol("c", positive=True)
+    quantity = sr.CramerLundberg(sr.Exponential(1), 1, c).joint_cdf(u, x, y)
+    assert [condition for _, condition in quantity.expr.args] == [c > 1, c < 1]
+    for premium, surplus in product((0.7, 1.5), (1, 3)):
+        values = {"c": premium, "u": surplus, "x": 2, "y": 1}
+        assert_close(by_sympy(quantity, **values), quantity.evalf(20, **values), 20)

@@ -104,6 +104,8 @@ def test_bad_model_files(run, tmp_path, content, message):
         ('--claims "Exponential(1, 2)" --rate 1 --premium 2', "too many"),
         ('--claims "Exponential(1)" --premium 2', "--waits or --rate"),
         ('--claims "Exponential(1)" --waits "Pareto(2, 1)" --premium 2', "no closed form"),
+        (f"{ERLANG} -u 1,000", "commas separate values"),
+        ("--claims Gamma(2,scale=3) --rate 1 --loading 1", "the choices are shape, rate"),
         ("--model absent.toml", "cannot read absent.toml"),
     ],
 )

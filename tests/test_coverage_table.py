@@ -20,6 +20,7 @@ MODELS = {
     "G": sr.SparreAndersen(LIGHT, PARETO, 1.2),
     "H": sr.MarkovModulated([[-1, 1], [2, -2]], [1, 2], E, 2, volatility=[1, 0]),
     "I": sr.CramerLundberg(LIGHT, 1, 1.2, volatility=1),
+    "J": sr.CramerLundberg(sr.Mixture([0.5, 0.5], [E, sr.Deterministic(1)]), 1, 1.2),
 }
 QUESTIONS = {
     "ruin_probability(u)": lambda m: m.ruin_probability(u),

@@ -53,6 +53,12 @@ def test_a_table_needs_a_value_for_every_symbol(capsys):
 
 def test_documents_of_every_family_compile(tmp_path):
     sizes, name = sr.Discrete({1: 0.5, 2: 0.5}), sp.Symbol(r"\input{a}_%")
+    rates = [
+        [-2.1365468829, 2.1365468829, 0],
+        [0.255411236834, -2.1365512816, 0.161119706435],
+        [0.0398254215, 0, -0.0864795],
+    ]
+    fitted = sr.CramerLundberg(sr.PhaseType([1, 0, 0], rates), 197.085844124, loading=0.2)
     documents = [
         ERLANG.ruin_probability(u).document(70, u=range(60)),
         models.lin_liu(first_wait="stationary").ruin_probability(u).document(8, decimals=True),
@@ -65,6 +71,8 @@ def test_documents_of_every_family_compile(tmp_path):
         sr.Compound(sr.Poisson(3), sizes).cdf(2).document(),
         GERBER.deficit(u).sf(y).document(6, u=1, y=[1, 2]),
         GERBER.ladder().Q[0, 1].document(),
+        fitted.ruin_probability(u).document(),
+        fitted.gerber_shiu(u, penalty=y).document(),
     ]
     preambles, bodies = zip(*(text.split(r"\begin{document}") for text in documents), strict=True)
     assert len(set(preambles)) == 1

@@ -228,3 +228,10 @@ def test_typesetting(tmp_path):
     model = sr.Lappo(sr.Discrete({1: p, 2: 1 - p}), sp.symbols("lambda_1:5"), 1 + 2 * t)
     quantities = [model.survival_probability(t, until=1.25), model.ruin_probability(t), sr.Lappo.coefficient(6, 5)]
     compile_latex([*map(displayed, quantities), *(q.explain().latex() for q in quantities)], tmp_path)
+
+
+@pytest.mark.parametrize("income", [1 + t, 1 + t**2])
+def test_the_density_is_zero_just_as_the_income_covers_another_claim(income):
+    before, then = sr.Lappo(sr.Deterministic(1), 1, income).ruin_time_density(t).evalf(t=[0.5, 1])
+    assert_close(before, sp.exp(-sp.S.Half) / 2, 15)
+    assert then.is_zero

@@ -302,3 +302,31 @@ def test_a_dense_grid_agrees_with_single_values():
     grid = [Fraction(i, 200) for i in range(400)]
     for point, value in list(zip(grid, psi.evalf(30, u=grid), strict=True))[5::37]:
         assert_close(value, psi.evalf(35, u=point), 30)
+
+
+@pytest.mark.parametrize(
+    ("penalty", "integral"),
+    [
+        ((1 - sp.exp(-y)) / y, sp.log(2)),
+        (sp.sqrt(sp.Max(y - 1, 0)), sp.sqrt(sp.pi) / (2 * sp.E)),
+        (sp.log(abs(y - 1)), -sp.Ei(1) / sp.E),
+        (sp.Min(sp.exp(2 * y), 100), 19),
+        (sp.sqrt(y) > 2, sp.exp(-4)),
+    ],
+    ids=["removable", "root", "logarithm", "capped growth", "condition"],
+)
+def test_awkward_penalties_against_their_integrals(penalty, integral):
+    """From u = 0 the deficit has the density exp(-y) / 2."""
+    assert_close(sr.CramerLundberg(sr.Exponential(1), 1, 2).gerber_shiu(0, penalty=penalty), sp.S(integral) / 2, 15)
+
+
+@pytest.mark.parametrize(("penalty", "reason"), [(sp.sqrt(y - 1), "must be real"), (sp.floor(y), "jumps without end")])
+def test_other_penalties_that_are_refused(penalty, reason):
+    with pytest.raises(sr.SymruinError, match=reason):
+        sr.CramerLundberg(ERLANG, 1, 1.2).gerber_shiu(1, penalty=penalty).evalf()
+
+
+def test_a_symbolic_adjustment_coefficient_leaves_out_a_weight_of_zero():
+    p, a = sp.symbols("p a")
+    expr = sr.CramerLundberg(sr.HyperExponential([p, 1 - p], [1, a]), 1, 2).adjustment_coefficient().expr
+    assert expr.subs({p: 1, a: sp.Rational(1, 10)}) is sp.nan

@@ -150,3 +150,21 @@ def test_plot_has_one_curve_for_each_second_argument():
     assert [line.get_label() for line in ax.lines] == ["$t = 5$", "$t = 50$"]
     assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_yscale()) == ("$u$", r"$\psi(u,t)$", "log")
     np.testing.assert_allclose(ax.lines[1].get_ydata(), FINITE(u=np.linspace(0, 10, 6), t=50), rtol=1e-7)
+
+
+def test_formats_show_established_digits():
+    quantity = sr.CramerLundberg(sr.Exponential(1), 1, 2).ruin_probability(1)
+    assert f"{quantity:.30f}" == str(sp.N(sp.exp(-sp.S.Half) / 2, 30))
+    assert (f"{quantity:.2%}", f"{quantity:7.3g}", f"{quantity}") == ("30.33%", "  0.303", repr(quantity))
+
+
+def test_explain_offers_only_methods_that_can_be_named():
+    model = sr.CramerLundberg(sr.Erlang(2, 1), 1, 3)
+    assert "'matrix'" in str(model.ruin_probability(1).explain())
+    for quantity in (model.required_capital(0.01, 5), model.claims_until_ruin(1).pmf(2)):
+        assert "also available" not in " ".join(str(quantity.explain()).split())
+
+
+def test_a_list_for_an_argument_is_pointed_to_grids():
+    with pytest.raises(sr.ParameterError, match="for a grid"):
+        sr.CramerLundberg(sr.Exponential(1), 1, 2).ruin_probability([0, 1])

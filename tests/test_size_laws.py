@@ -195,3 +195,9 @@ def test_weights_are_mended_only_when_close():
 def test_a_bad_generator_is_refused_by_row(generator, message):
     with pytest.raises(sr.ParameterError, match=message):
         sr.PhaseType([1, 0], generator)
+
+
+@pytest.mark.parametrize("law", [sr.Weibull(1.5, 2).esscher(0.5), sr.LogNormal(0, 1).esscher(-0.5)], ids=repr)
+def test_samples_of_a_law_tilted_out_of_its_family(law):
+    sample = law.sample(40_000, seed=1)
+    assert abs(sample.mean() - float(law.mean())) < 4 * sample.std() / 200

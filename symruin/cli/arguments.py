@@ -29,6 +29,7 @@ _MODEL_HELP = {
     "rates": 'for Lappo: one rate, a list, or an expression in the claim number i, such as "1 + i/10"',
     "income": 'for Lappo: the capital and premiums by time t, such as "2 + t^2"',
 }
+_NEGATIVE = r"-([0-9.(]|oo|inf|[a-z_]+[-+*/^(])"
 _VALUES = (
     "Each takes a list (0,10,20), a range that includes its end (20:100:20) or a symbol. One left out stays a symbol."
 )
@@ -113,10 +114,10 @@ def _examples(lines: Sequence[str]) -> str:
 
 
 def _with_negatives_attached(argv: Sequence[str]) -> list[str]:
-    """argparse takes -1/10 and -1e-3 for options, unless they are attached to theirs."""
+    """argparse takes -1/10, -1e-3 and -y^2 for options, unless they are attached to theirs."""
     words: list[str] = []
     for word in argv:
-        if words and re.fullmatch(r"--?[a-z][-a-z0-9]*", words[-1]) and re.match(r"-([0-9.(]|oo|inf)", word):
+        if words and re.fullmatch(r"--?[a-z][-a-z0-9]*", words[-1]) and re.match(_NEGATIVE, word):
             words[-1] += "=" + word
         else:
             words.append(word)

@@ -55,7 +55,7 @@ def named(name: str, kinds: Sequence[type], what: str) -> type:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     names = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word.lower(), names, 1)
+    close = difflib.get_close_matches(word.lower(), names, 1, cutoff=0.7)
     return f"; did you mean {names[close[0]]}?" if close else f"; the choices are {', '.join(names.values())}"
 
 

@@ -58,6 +58,8 @@ def parse_grid(text: str) -> list[Any]:
     >>> parse_grid("0, 20:60:20")
     [0, 20, 40, 60]
     """
+    if re.search(r"[0-9],0[0-9]", text):
+        raise ParameterError(f"commas separate values, so {shown(text)} is unclear; write numbers as 1000 or 1.05")
     parser = _Parser(text)
     items = parser.separated(lambda: parser.separated(parser.value, ":"), ",")
     parser.expect("")

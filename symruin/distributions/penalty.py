@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import sympy as sp
@@ -119,7 +119,8 @@ class Penalty:
                     if not _falls(*sizes):
                         self._diverges(f"it grows too fast for the deficit's tail exp(-{edge.str(6, radius=False)} y)")
                 for pole in [term.low, *_poles(term)]:
-                    sizes = [log_size(function(real(pole) + h) * h) for h in (scale * 2.0**-80, scale * 2.0**-160)]
+                    near = _compiled(term, pole, -1 if pole == term.high else 1)
+                    sizes = [log_size(near(h) * h) for h in (scale * 2.0**-80, scale * 2.0**-160)]
                     if not _falls(*sizes):
                         self._diverges(f"it is not integrable at y = {shown(pole)}")
 
@@ -200,28 +201,38 @@ def _poles(term: Term) -> list[sp.Expr]:
 
 
 @cache
-def _compiled(term: Term) -> Callable[[arb], Number]:
-    function = Compiled(_body(term), [Y])
+def _compiled(term: Term, end: sp.Expr = sp.S.Zero, side: int = 1) -> Callable[[arb], Number]:
+    """The term at y = end + side v, as a function of v."""
+    function = Compiled(_body(term).xreplace({Y: end + side * Y}), [Y])
 
-    def body(y: arb) -> Number:
-        value = function(y)
+    def body(v: arb) -> Number:
+        value = function(v)
         if isinstance(value, acb) and value.is_finite() and not value.imag.contains(0):
             text = shown(_body(term).xreplace({Y: sp.Symbol("y")}))
-            raise ParameterError(f"penalty must be real, and {text} is not at y = {y.str(3, radius=False)}")
+            place = (real(end) + side * v).str(3, radius=False)
+            raise ParameterError(f"penalty must be real, and {text} is not at y = {place}")
         return value
 
     return body
 
 
+def _from_end(term: Term, end: sp.Expr, side: int, length: arb, j: int, x: acb) -> Number:
+    """By quadrature in the distance from `end`, where the term may be singular."""
+    body, rate, start = _compiled(term, end, side), x.real if x.imag.is_zero() else x, real(end)
+
+    def integrand(rate: Number, v: arb) -> Number:
+        y = start + side * v
+        return body(v) * (-rate * y).exp() * y**j
+
+    return integral(partial(integrand, rate), arb(0), length, shape=partial(integrand, x.real))
+
+
 def _integral(term: Term, j: int, x: acb) -> Number:
     low, high = real(term.low), real(term.high)
     if term.rest != 1:
-        body, rate = _compiled(term), x.real if x.imag.is_zero() else x
-
-        def envelope(y: arb) -> Number:
-            return body(y) * (-x.real * y).exp() * y**j
-
-        return integral(lambda y: body(y) * (-rate * y).exp() * y**j, low, high, shape=envelope)
+        if term.high is sp.oo:
+            return _from_end(term, term.low, 1, high, j, x)
+        return sum(_from_end(term, end, side, (high - low) / 2, j, x) for end, side in ((term.low, 1), (term.high, -1)))
     n, rate = term.power + j + 1, x - number(term.growth)
 
     def up_to(y: arb) -> Number:

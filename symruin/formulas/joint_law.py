@@ -3,9 +3,12 @@
 It is the formula of `solvers/joint_law.py`, whose transforms are rational here, with poles at the roots -R_i.
 """
 
+from functools import cache
+
 import sympy as sp
 
 from symruin.distributions.arrivals import Arrivals
+from symruin.distributions.sizes.gamma import Exponential
 from symruin.distributions.sizes.law import Law
 from symruin.formulas.lundberg_roots import S, fraction, lundberg_roots
 from symruin.formulas.residues import root_names
@@ -20,6 +23,11 @@ def joint_cdf(
     claims: Law, c: sp.Expr, arrivals: Arrivals, u: sp.Expr, x: sp.Expr, y: sp.Expr, drift: int
 ) -> sp.Expr | None:
     """For an ordinary or stationary start, a loading of this sign that is not zero, and roots that do not repeat."""
+    if isinstance(claims, Exponential) and y is not sp.oo:  # the deficit is independent of the surplus before
+        rest = joint_cdf(claims, c, arrivals, u, x, sp.oo, drift)
+        cases = rest.args if isinstance(rest, sp.Piecewise) else [(rest, True)]
+        within = named("D", claims._cdf(y))
+        return None if rest is None else sp.Piecewise(*((within * case, where) for case, where in cases))
     roots = lundberg_roots(claims, arrivals.waits, c, ZERO, sp.S.One, drift) if not arrivals.delay and drift else None
     if roots is None or roots.decays is None or roots.others is None:
         return None
@@ -35,12 +43,16 @@ def joint_cdf(
         sp.cancel(q.as_expr(v) * (tail.as_expr() / q.as_expr() - tail.as_expr(v) / q.as_expr(v)) / (v - S)), v
     )
 
+    @cache
+    def coefficients(level: sp.Expr) -> list[sp.Expr]:
+        return [named(f"h_{k}", exponential_sum(part, S, level)) for k, part in enumerate(shifted.all_coeffs()[::-1])]
+
+    @cache
     def excess(level: sp.Expr, s: sp.Expr) -> sp.Expr:
         """q(s) times the transform of P(X > level + v) in v."""
         if level == 0:
             return tail.as_expr(s)
-        parts = enumerate(shifted.all_coeffs()[::-1])
-        return sp.Add(*(named(f"h_{k}", exponential_sum(part, S, level)) * s**k for k, part in parts))
+        return sp.Add(*(h * s**k for k, h in enumerate(coefficients(level))))
 
     def others(roots: list[sp.Expr], root: sp.Expr) -> sp.Expr:
         return sp.Mul(*(other - root for other in roots if other != root))
@@ -50,6 +62,7 @@ def joint_cdf(
     ]
     gs = [named(f"g_{i}", step.xreplace({S: -r}) / others(decays, r)) for i, r in enumerate(decays, 1)]
 
+    @cache
     def beyond(x: sp.Expr, y: sp.Expr, above: bool) -> sp.Expr:
         if sp.oo in (x, y):
             return ZERO

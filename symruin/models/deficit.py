@@ -116,7 +116,7 @@ class Deficit(Law):
 
     def _taylor(self, s: Number, length: int) -> list[Number]:
         if not ball(s).imag.is_zero():
-            raise UnsupportedModelError("this deficit law cannot serve in a model; fit a phase-type law to it first")
+            raise UnsupportedModelError("this deficit law cannot serve in a model; fit a law to simulated deficits")
         rate = from_rational(ball(s).real.mid().fmpq())
         return [self._ball_of(Y**j * sp.exp(-rate * Y)) / arb.fac_ui(j) for j in range(length)]
 

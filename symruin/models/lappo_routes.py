@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 import sympy as sp
+from flint import arb
 
 from symruin.distributions.dependent_claims import ClaimSequence, IndependentClaims
 from symruin.errors import LimitError, ParameterError, UnsupportedModelError
@@ -12,7 +13,7 @@ from symruin.formulas import lappo
 from symruin.models.renewal import CramerLundberg
 from symruin.numerics import limits
 from symruin.numerics.balls import Number, working_precision
-from symruin.numerics.compiler import Compiled, sign_of
+from symruin.numerics.compiler import Compiled, number, real, sign_of
 from symruin.numerics.crossings import Rising
 from symruin.numerics.domains import ZERO
 from symruin.numerics.exact import exact_sum, shown
@@ -73,9 +74,17 @@ class LappoRoutes:
         self._income.check(end)
         levels = [self._level(time) for time in times]
         layers, rates = self._network(max(levels))
-        crossing = partial(self._income.crossing, end=end)
+        crossing = partial(self._crossing, end, [real(time) for time in times])
         sums = occupation(layers, rates, crossing, list(zip(times, levels, strict=True)), self._weight(name, rates))
         return [self._answer(name, value) for value in sums]
+
+    def _crossing(self, end: sp.Expr, times: Sequence[arb], level: int) -> Number:
+        """Exact where it may be one of the times, since the density can be exactly 0 there."""
+        time = self._income.crossing(level, end)
+        if isinstance(time, arb) and any(map(time.overlaps, times)):
+            exact = self._income.exact_crossing(level, end)
+            return number(exact) if exact is not None and exact.is_Rational else time
+        return time
 
     def _level(self, time: sp.Expr) -> int:
         level = self._income.level(time)

@@ -6,11 +6,12 @@ from symruin.distributions.arrivals import Arrivals
 from symruin.distributions.penalty import Penalty, Y
 from symruin.distributions.sizes.law import Law
 from symruin.formulas.gerber_shiu import claims_denominator
-from symruin.formulas.lundberg_roots import R, Roots
+from symruin.formulas.lundberg_roots import R, Roots, fraction
 from symruin.models.steps import A1, DELTA, FROSTIG, PHI, A, B, S, TransformSteps, transforms
 from symruin.numerics.symbolic import release
+from symruin.quantity.decimals import in_decimals
 from symruin.quantity.notation import operator, phrase, product
-from symruin.quantity.root_notation import readable
+from symruin.quantity.root_notation import DIGITS, is_long, readable
 from symruin.quantity.route import ANSWER, Equations, Step
 
 _M = sp.Dummy("m", integer=True)
@@ -34,7 +35,7 @@ def transform(
         "B is the claims' transform, with a denominator q of degree m. Lundberg's equation has m roots in the right "
         "half plane, which Newton's and Aberth's iterations find; they converge quadratically, also near zero loading."
     )
-    shown = [(B(S), claims._transform(S))] if (claims._order or 0) <= 8 else []
+    shown = [(B(S), _claims_transform(claims))] if (claims._order or 0) <= 8 else []
     shown += [(_Q(S), phrase("the denominator of ", B(S), ", of degree ", _M))]
     return [
         transforms(arrivals),
@@ -44,6 +45,14 @@ def transform(
             [*_sum(c, arrivals, u, delta, penalty, left, _M), *_penalty_weights(penalty)],
         ),
     ]
+
+
+def _claims_transform(claims: Law) -> sp.Expr:
+    exact = claims._transform(S)
+    if claims._free_symbols or not is_long(exact):
+        return exact
+    top, bottom = (in_decimals(part.as_expr(S), DIGITS) for part in fraction(claims))
+    return top / bottom
 
 
 def over_roots(
@@ -57,12 +66,14 @@ def over_roots(
     roots: Roots,
 ) -> Equations | None:
     """The sum and the polynomial, for roots that stay unsolved. Coefficients too long for a line are decimals."""
-    if penalty or any(multiplicity > 1 for _, multiplicity in roots.decays or ()):
+    known = roots.polynomial if roots.factor is None else roots.factor
+    if penalty or any(multiplicity > 1 for _, multiplicity in roots.decays or ()) or not (roots.decays or known.is_sqf):
         return None
     polynomial = sp.Function("P")(R)
-    equations = _sum(c, arrivals, u, delta, None, ANSWER, sp.Integer(len(roots.decays or ())))
+    count = len(roots.decays) if roots.decays else known.degree()
+    equations = _sum(c, arrivals, u, delta, None, ANSWER, sp.Integer(count))
     equations += [(_RI, phrase("the roots of ", polynomial, " with positive real part"))]
-    equations += [(polynomial, readable(roots.polynomial.clear_denoms()[1].as_expr(), roots.polynomial.as_expr()))]
+    equations += [(polynomial, readable(known.clear_denoms()[1].as_expr(), known.as_expr()))]
     denominator = claims_denominator(claims, S)
     equations += [(_Q(S), readable(denominator, denominator))]
     return equations + ([] if arrivals.ordinary else [(a, release(b)) for a, b in transforms(arrivals).equations])

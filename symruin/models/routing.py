@@ -3,9 +3,12 @@
 from symruin.distributions.environment import Environment
 from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.gamma import Exponential
+from symruin.distributions.sizes.law import Law
+from symruin.distributions.sizes.mixture import Mixture
 from symruin.models.any_claims import AnyClaims
 from symruin.models.exponential_claims import ExponentialClaims
 from symruin.models.fluid_routes import FluidRoutes
+from symruin.models.kinked_claims import KinkedClaims
 from symruin.models.lattice_claims import LatticeClaims
 from symruin.models.phase_type_claims import PhaseTypeClaims
 from symruin.models.routes import NeverRuined, Renewal, Routes
@@ -15,11 +18,10 @@ _INSTEAD = "fit_phase_type gives a phase-type law to use instead, and simulate()
 
 def renewal_routes(model: Renewal) -> Routes:
     claims, arrivals = model.claims, model.arrivals
-    smooth_claims = set(claims._pieces()) == {0} and not claims._atoms()
     if model.volatility != 0:
         if claims._order and arrivals.waits._order and (arrivals.delay or arrivals.waits)._order:
             return FluidRoutes(Environment.of_renewal(claims, arrivals, model.premium, model.volatility))
-        if arrivals.poisson and smooth_claims:
+        if arrivals.poisson and _is_smooth(claims):
             return AnyClaims(model)
         return Routes(
             f"diffusion needs phase-type claims and waits, or Poisson arrivals and claims without atoms; {_INSTEAD}"
@@ -30,11 +32,21 @@ def renewal_routes(model: Renewal) -> Routes:
         return PhaseTypeClaims(model)
     if isinstance(claims, Discrete) and arrivals.poisson:
         return LatticeClaims(model)
-    if arrivals.waits._order and smooth_claims:
+    if arrivals.waits._order and _is_smooth(claims):
         return AnyClaims(model)
+    if (
+        arrivals.poisson
+        and isinstance(claims, Mixture)
+        and all(_is_smooth(law) or isinstance(law, Discrete) for _, law in claims._parts)
+    ):
+        return KinkedClaims(model)
     if arrivals.waits._order:
-        return Routes(f"claims with atoms must lie on a lattice and have Poisson arrivals; the bounds work, {_INSTEAD}")
+        return Routes(f"claims with atoms need Poisson arrivals, and a density no corners; the bounds work, {_INSTEAD}")
     return Routes(f"neither claims nor waits are phase-type; the bounds work, {_INSTEAD}")
+
+
+def _is_smooth(law: Law) -> bool:
+    return set(law._pieces()) == {0} and not law._atoms()
 
 
 def markov_routes(environment: Environment) -> Routes:

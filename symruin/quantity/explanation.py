@@ -8,6 +8,7 @@ from functools import partial
 import sympy as sp
 
 from symruin.numerics.symbolic import census, release
+from symruin.quantity.latex.answer import LONG
 from symruin.quantity.latex.escaping import escaped
 from symruin.quantity.latex.layout import displayed, named_parts, typeset
 from symruin.quantity.latex.printer import Printer
@@ -16,7 +17,6 @@ from symruin.quantity.request import Request
 from symruin.quantity.route import ANSWER, Step
 from symruin.quantity.text import plain_text
 
-LONG = 5_000
 _CERTIFIED = "The digits are proved by ball arithmetic: the precision is raised until the enclosure is narrow enough."
 _EITHER = "With values for the symbols, the digits are proved by ball arithmetic or confirmed by a second run."
 _AGREED = (
@@ -40,7 +40,9 @@ def explanation_steps(request: Request, formula: sp.Expr | None, *, with_result:
         text = "The result in closed form." if equations else "The closed form, too long to show here, is in .expr."
         steps.append(Step(f"{text} {use}".strip(), equations))
     check = _EITHER if request.subject._free_symbols else _CERTIFIED if request.is_certified() else _AGREED
-    others = [repr(name) for name in dict.fromkeys(r.method for r in routes) if name and name != route.method]
+    offered = routes if request.takes_method else []
+    usable = [r for r in offered if r.solver or (formula is not None and r.formula and r.formula() is not None)]
+    others = [repr(name) for name in dict.fromkeys(r.method for r in usable) if name and name != route.method]
     method = f"The method is {route.method!r}" + (f"; also available: {', '.join(others)}. " if others else ". ")
     return [*steps, Step((method if route.method else "") + check)]
 

@@ -20,7 +20,7 @@ def by_name(
 ) -> dict[str, object]:
     """One value for each of `names`, in the caller's order. `lambda_` stands for `lambda`."""
     if subs is not None and not isinstance(subs, Mapping):
-        raise ParameterError(f"subs must be a dict from symbols to values, not {shown(subs)}")
+        raise ParameterError(f"give values by name, as in {(*names, 'u')[0]}=5, or subs as a dict; not {shown(subs)}")
     given: dict[str, object] = {}
     for key, value in (*(subs or {}).items(), *values.items()):
         name = key.name if isinstance(key, sp.Symbol) else str(key)

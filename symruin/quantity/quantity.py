@@ -7,8 +7,11 @@ from __future__ import annotations
 
 import inspect
 import keyword
+import re
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
+from types import EllipsisType
 from typing import TYPE_CHECKING, Any
 
 import mpmath
@@ -91,6 +94,17 @@ class Quantity:
 
     def __float__(self) -> float:
         return float(self())
+
+    def __format__(self, spec: str) -> str:
+        """As a number's, with every digit shown established."""
+        if not spec:
+            return repr(self)
+        places = re.search(r"\.(\d+)", spec)
+        first = self.evalf()
+        if not first.is_finite:
+            return format(float(first), spec)
+        whole = max(0, Decimal(str(first)).adjusted()) if spec[-1] in "fF%" else 0
+        return format(Decimal(str(self.evalf(int(places[1]) + whole + 8) if places else self.evalf(15 + whole))), spec)
 
     def _sympy_(self) -> sp.Expr:
         return self.expr
@@ -213,11 +227,22 @@ class Quantity:
         return f"{self._request.question.name}({', '.join(shown_arguments)})"
 
 
-def ask(question: Question, subject: Parametric, *arguments: object, method: str | None = None) -> Quantity:
-    """Put `question` to `subject`. What can be refused without computing is refused now."""
+def ask(
+    question: Question, subject: Parametric, *arguments: object, method: str | EllipsisType | None = ...
+) -> Quantity:
+    """Put `question` to `subject`. What can be refused without computing is refused now.
+
+    `method` is left out where users have no such choice.
+    """
     domains: Sequence[Any] = list(question.arguments.items())
+    for (name, _), value in zip(domains, arguments, strict=True):
+        if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
+            raise ParameterError(
+                f"{name} must be one number or expression, not {shown(value)}; for a grid, pass "
+                f"sympy.Symbol({name!r}), and then give {name}=[...] to the result, its evalf() or its table()"
+            )
     checked = tuple(domain(value, name) for (name, domain), value in zip(domains, arguments, strict=True))
-    request = Request(question, subject, checked, method)
+    request = Request(question, subject, checked, None if method is ... else method, method is not ...)
     if not subject._free_symbols:
         request.chosen(request.routes())
     return Quantity(request)
@@ -228,7 +253,7 @@ def with_values(quantity: Quantity, values: Mapping[str, sp.Expr]) -> Quantity:
     request = quantity._request
     mapping = {symbol: exact(values[name], name) for name in values for symbol in request.symbols[name]}
     subject, arguments = substituted((request.subject, request.arguments), mapping)
-    return ask(request.question, subject, *arguments, method=request.method)
+    return ask(request.question, subject, *arguments, method=request.method if request.takes_method else ...)
 
 
 def _digits(digits: object) -> int:

@@ -23,6 +23,8 @@ class Request:
     subject: Parametric
     arguments: Point
     method: str | None = None
+    takes_method: bool = False
+    """Whether the caller could have named a method."""
 
     @cached_property
     def symbols(self) -> dict[str, list[sp.Symbol]]:

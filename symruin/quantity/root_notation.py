@@ -8,7 +8,7 @@ from symruin.quantity.decimals import decimal, in_decimals
 
 ROOT = sp.Dummy("r")
 _LONG = 10**18
-_DIGITS = 12
+DIGITS = 12
 
 
 class Polynomial(Named):
@@ -42,10 +42,14 @@ def with_roots_named(expr: sp.Expr) -> sp.Expr:
     return release(expr, replacements, keep_names=True) if replacements else expr
 
 
+def is_long(expr: sp.Expr) -> bool:
+    """Whether a polynomial with these numbers is hard to read."""
+    return any(max(abs(x.p), x.q) >= _LONG for x in expr.atoms(sp.Rational))
+
+
 def readable(exact: sp.Expr, monic: sp.Expr) -> sp.Expr:
     """A polynomial as it is, or else monic in decimals if its coefficients are too long for a line."""
-    short = all(max(abs(x.p), x.q) < _LONG for x in exact.atoms(sp.Rational))
-    return exact if short else in_decimals(monic, _DIGITS)
+    return in_decimals(monic, DIGITS) if is_long(exact) else exact
 
 
 def _polynomial(poly: sp.Poly) -> Polynomial:

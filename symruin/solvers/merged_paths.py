@@ -13,9 +13,9 @@ from itertools import pairwise
 from operator import add, mul
 
 import sympy as sp
-from flint import arb, arb_mat, arb_poly
+from flint import arb, arb_mat, arb_poly, fmpq
 
-from symruin.numerics.balls import LOG2, Number, ball, log_size, precision, widened, working_precision
+from symruin.numerics.balls import LOG2, Number, ball, from_rational, log_size, precision, widened, working_precision
 from symruin.numerics.compiler import number, real
 from symruin.numerics.power_series import Series, padded
 
@@ -44,7 +44,8 @@ def occupation(
         values = _sweep(layers, rates, crossings, horizons, weight)
         moved = sum((v.rad() for v in crossings.values() if isinstance(v, arb)), arb(0))
         fastest = max(real(rate).upper() for rate in rates)
-        return [widened(value, 2 * moved * fastest * (fastest if weight else 1)) for value in values]
+        error = 2 * moved * fastest * (fastest if weight else 1)
+        return [value if value.is_zero() else widened(value, error) for value in values]
 
 
 def _expected_loss(layers: Sequence[Layer], rates: Sequence[sp.Expr], times: Mapping[int, Number], end: sp.Expr) -> int:
@@ -67,6 +68,8 @@ def _sweep(
     times = {total: ball(v.mid() if isinstance(v, arb) else v) for total, v in crossings.items()}
     at_crossing = cache(lambda total: basis.at(times[total], min(total, len(rates) - 1) + 1))
     at_horizon = [basis.at(real(time), len(rates)) for time, _ in horizons]
+    exact = {total: from_rational(v) for total, v in crossings.items() if isinstance(v, fmpq)}
+    opening = [{total for total, v in exact.items() if v == time} for time, _ in horizons]  # there f is exactly 0
     results = [arb(0)] * len(horizons)
     rows: dict[Node, arb_poly] = {(0, ()): arb_poly([1])}
     for k, layer in enumerate(layers):
@@ -77,8 +80,9 @@ def _sweep(
                 row, values = integrate(inflow), at_crossing(node[0])
                 row[first] = -sum(map(mul, row, values)) / values[first]
                 rows[node] = arb_poly(row)
-        for i, (_, level) in enumerate(horizons):
-            chosen = (row * real(weight(k, n, level)) if weight else row for n, row in rows.items() if n[0] <= level)
+        for i, level in enumerate(level for _, level in horizons):
+            open_rows = ((n, row) for n, row in rows.items() if n[0] <= level and not (k and n[0] in opening[i]))
+            chosen = (row * real(weight(k, n, level)) if weight else row for n, row in open_rows)
             results[i] += sum(map(mul, sum(chosen, arb_poly([])).coeffs(), at_horizon[i]))
     return results
 

@@ -1,8 +1,9 @@
 """Equilibrium and Esscher-tilted laws that leave their family."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
+from typing import Any
 
 import sympy as sp
 from flint import arb
@@ -11,7 +12,7 @@ from symruin.distributions.sizes.discrete import Discrete
 from symruin.distributions.sizes.gamma import Erlang
 from symruin.distributions.sizes.law import Law
 from symruin.distributions.sizes.mixture import Mixture
-from symruin.numerics.balls import Number, ball, is_infinite
+from symruin.numerics.balls import Number, ball, is_infinite, precision
 from symruin.numerics.compiler import number, real
 from symruin.numerics.quadrature import gauss
 from symruin.numerics.symbolic import hold, release
@@ -153,6 +154,16 @@ class Tilted(Law):
         if name == "sf" and x != 0 and not self.base._atoms():
             return self._survival(real(x))
         return self.base._expect(lambda v: (r * v).exp() * v**power, low, high) / self._total()
+
+    @cached_property
+    def _compiled(self) -> Any:
+        """The density's formula holds an integral, which is the same at every point."""
+        general, base, total = super()._compiled, self.base._compiled("pdf"), cache(lambda bits: self._total())
+
+        def density(x: arb) -> Number:
+            return (real(self.r) * x).exp() * base(x) / total(precision())
+
+        return lambda name: density if name == "pdf" else general(name)
 
     def _survival(self, x: arb) -> Number:
         return self._excess_mgf(arb(0), x)

@@ -5,13 +5,15 @@ from typing import Any
 
 import sympy as sp
 
-from symruin.numerics.symbolic import release
+from symruin.numerics.symbolic import census, release
 from symruin.quantity.decimals import in_decimals
 from symruin.quantity.latex.escaping import number_latex
 from symruin.quantity.latex.layout import typeset
 from symruin.quantity.latex.printer import Printer
 from symruin.quantity.request import Request
 from symruin.quantity.route import ANSWER
+
+LONG = 5_000
 
 
 def printer_for(request: Request) -> Printer:
@@ -43,8 +45,17 @@ def answer_latex(quantity: Any, digits: int | None) -> str:
     return typeset([(name if left == ANSWER else left, right) for left, right in equations], printer)
 
 
-def notebook_latex(quantity: Any) -> str:
+def is_too_long(quantity: Any) -> bool:
+    """Whether the closed form would fill pages, and has no compact display."""
+    if quantity._formula is None or census(quantity._formula).total() < LONG:
+        return False
+    return not any(route.display and route.display(None) for route in quantity._request.routes())
+
+
+def notebook_latex(quantity: Any) -> str | None:
     """A constant shows its value too, and only that if its formula takes several lines."""
+    if is_too_long(quantity):
+        return None
     text = answer_latex(quantity, None)
     if not quantity.symbols and quantity._formula is not None and not quantity.expr.is_Atom:
         left = notation(quantity._request) if "aligned" in text else text

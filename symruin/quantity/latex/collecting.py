@@ -104,6 +104,8 @@ def _uncrowded(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
     def visit(node: sp.Expr) -> sp.Expr:
         if isinstance(node, sp.Piecewise):
             return sp.Piecewise(*((visit(value), when) for value, when in node.args), evaluate=False)
+        if node.is_Mul and len(node.args) == 2 and {type(part) for part in node.args} == {Named, sp.Add}:
+            return rebuilt(node, [visit(part) if part.is_Add else part for part in node.args])
         forms = [form for opens in (auxiliary, needed) if (form := _by_exponential(node, opens)) is not None]
         return min(forms, key=size, default=node)
 

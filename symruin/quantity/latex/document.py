@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 from sympy.core.symbol import Str
 
-from symruin.numerics.symbolic import census
-from symruin.quantity.explanation import LONG, explanation_steps, steps_latex
-from symruin.quantity.latex.answer import notation, printer_for
+from symruin.quantity.explanation import explanation_steps, steps_latex
+from symruin.quantity.latex.answer import is_too_long, notation, printer_for
 from symruin.quantity.latex.definitions import QUESTIONS, TITLES, WORKS
 from symruin.quantity.latex.escaping import escaped, number_latex
 from symruin.quantity.latex.layout import displayed
@@ -25,7 +24,7 @@ _MOST_LINES = 25
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,longtable}
 \allowdisplaybreaks
-\setlength{\emergencystretch}{3em}
+\setlength{\emergencystretch}{9em}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.7ex}
 \renewcommand{\arraystretch}{1.15}
@@ -97,8 +96,7 @@ def _asked(quantity: "Quantity") -> str:
 def _formula(quantity: "Quantity", digits: int | None) -> str:
     if quantity._formula is None:
         return "symruin has no closed form here. The steps above give the values."
-    compact = any(route.display and route.display(digits) for route in quantity._request.routes())
-    if not compact and digits is None and census(quantity._formula).total() >= LONG:
+    if digits is None and is_too_long(quantity):
         return r"The closed form is too long to set here. It is the quantity's \texttt{.expr}."
     return displayed(quantity.latex(digits))
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
@@ -9,6 +10,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import Named
+from symruin.quantity.decimals import decimal
 from symruin.quantity.latex.collecting import by_powers, collected
 from symruin.quantity.latex.number_style import Style, style_of
 from symruin.quantity.latex.ordering import is_negative, ordered_factors, shows, structure
@@ -16,19 +18,20 @@ from symruin.quantity.latex.printer import Printer
 from symruin.quantity.latex.symmetry import by_exchange
 from symruin.quantity.latex.tidying import product, rebuilt, tidied
 from symruin.quantity.latex.width import LINE, width
-from symruin.quantity.root_notation import ROOT, RootNear, RootsOf, with_roots_named
+from symruin.quantity.root_notation import DIGITS, ROOT, RootNear, RootsOf, with_roots_named
 
 _WORTH_A_NAME = 17
 _TOO_SHORT_TO_NAME = 5
 _KEPT_TOGETHER = 8
 _INDENT = 4
 _WHERE = 13
+_TOO_LONG = 10**45
 _LOOPS = (sp.Sum, sp.Product, sp.Integral)
 
 
 def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer, style: Style | None = None) -> str:
     """LaTeX for display mode. A left side is an expression, or LaTeX already."""
-    rights = [collected(with_roots_named(right), printer.variables) for _, right in equations]
+    rights = [collected(_rounded(with_roots_named(right)), printer.variables) for _, right in equations]
     style = style or style_of(rights)
     with printer.styled(style):
         rights = _without_mirror_images([by_powers(tidied(right, style)) for right in rights], printer.copy())
@@ -43,6 +46,17 @@ def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer
         return rows[0][0].replace(" &", " ", 1)
     lines = ", \\\\\n".join(" \\\\\n".join(row) for row in rows)
     return "\\begin{aligned}\n" + lines.replace(r" \end{cases},", r", \end{cases}") + "\n\\end{aligned}"
+
+
+def _rounded(expr: sp.Basic) -> sp.Basic:
+    """A number that is too long for a line becomes a decimal."""
+    long = {x: decimal(x, DIGITS) for x in expr.atoms(sp.Rational) if max(abs(x.p), x.q) >= _TOO_LONG}
+
+    @cache
+    def visit(node: sp.Basic) -> sp.Basic:
+        return rebuilt(node, [visit(part) for part in node.args]) if node.args else long.get(node, node)
+
+    return visit(expr) if long else expr
 
 
 def displayed(formula: str) -> str:
@@ -149,7 +163,7 @@ def _name(expr: sp.Expr, letter: str) -> Named:
 
 def _replaced(expr: sp.Basic, old: sp.Basic, new: sp.Basic, *, within_parts: bool = True) -> sp.Basic:
     """Substitution that evaluates nothing, so that the formula keeps its shape."""
-    if expr == old:
+    if expr in (old, new):
         return new
     if not expr.args or not expr.has(old) or (isinstance(expr, Named) and not within_parts):
         return expr
@@ -185,7 +199,9 @@ def _with_repeats_named(exprs: list[sp.Expr], printer: Printer) -> list[sp.Expr]
         widest = max(repeated, key=lambda n: (width(printer.doprint(n)), structure(n)), default=None)
         if widest is None:
             break
-        exprs = [_replaced(expr, widest, _name(widest, "z" if widest in arguments else letter)) for expr in exprs]
+        known = (part for part in named_parts(exprs) if part.body == widest)
+        name = next(known, None) or _name(widest, "z" if widest in arguments else letter)
+        exprs = [_replaced(expr, widest, name) for expr in exprs]
     return exprs
 
 

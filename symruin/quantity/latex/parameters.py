@@ -16,6 +16,7 @@ from symruin.quantity.latex.number_style import style_of
 from symruin.quantity.latex.printer import Printer
 from symruin.quantity.latex.width import LINE, width
 from symruin.quantity.parametric import Parametric
+from symruin.quantity.root_notation import is_long
 from symruin.quantity.user_function import UserFunction
 
 _INLINE = 30
@@ -42,7 +43,7 @@ def definition(subject: Parametric) -> str:
 
 
 def _is_short(value: object) -> bool:
-    return isinstance(value, sp.Expr) and census(value).total() < _SHORT_DENSITY
+    return isinstance(value, sp.Expr) and census(value).total() < _SHORT_DENSITY and not is_long(value)
 
 
 def _paragraphs(arguments: Mapping[str, Any]) -> Iterator[str]:
