@@ -18,20 +18,34 @@ from symruin.quantity.latex.printer import Printer
 from symruin.quantity.latex.symmetry import by_exchange
 from symruin.quantity.latex.tidying import product, rebuilt, tidied
 from symruin.quantity.latex.width import LINE, width
-from symruin.quantity.root_notation import DIGITS, ROOT, RootNear, RootsOf, with_roots_named
+from symruin.quantity.root_notation import DIGITS, ROOT, RootNear, RootsOf, is_long, with_roots_named
 
 _WORTH_A_NAME = 17
 _TOO_SHORT_TO_NAME = 5
 _KEPT_TOGETHER = 8
 _INDENT = 4
 _WHERE = 13
-_TOO_LONG = 10**45
 _LOOPS = (sp.Sum, sp.Product, sp.Integral)
 
 
 def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer, style: Style | None = None) -> str:
-    """LaTeX for display mode. A left side is an expression, or LaTeX already."""
-    rights = [collected(_rounded(with_roots_named(right)), printer.variables) for _, right in equations]
+    """LaTeX for display mode. A left side is an expression, or LaTeX already.
+
+    Long numbers become decimals if the formula does not fit otherwise.
+    """
+    equations = [(left, with_roots_named(right)) for left, right in equations]
+    if any(is_long(right) for _, right in equations) and not _fits(_set(equations, printer.copy(), style)):
+        equations = [(left, _rounded(right)) for left, right in equations]
+    return _set(equations, printer, style)
+
+
+def _fits(formula: str) -> bool:
+    rows = [line.rpartition("&") for line in formula.splitlines() if "{aligned}" not in line]
+    return max(width(left) for left, _, _ in rows) + max(width(right) for _, _, right in rows) <= LINE + 3
+
+
+def _set(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer, style: Style | None) -> str:
+    rights = [collected(right, printer.variables) for _, right in equations]
     style = style or style_of(rights)
     with printer.styled(style):
         rights = _without_mirror_images([by_powers(tidied(right, style)) for right in rights], printer.copy())
@@ -49,8 +63,7 @@ def typeset(equations: Sequence[tuple[str | sp.Expr, sp.Expr]], printer: Printer
 
 
 def _rounded(expr: sp.Basic) -> sp.Basic:
-    """A number that is too long for a line becomes a decimal."""
-    long = {x: decimal(x, DIGITS) for x in expr.atoms(sp.Rational) if max(abs(x.p), x.q) >= _TOO_LONG}
+    long = {x: decimal(x, DIGITS) for x in expr.atoms(sp.Rational) if is_long(x)}
 
     @cache
     def visit(node: sp.Basic) -> sp.Basic:
