@@ -114,9 +114,12 @@ class Tracker:
         self._roots: list[acb] = []
         self._predictors: list[Predictor] = []
 
-    def follow(self, equation: Equation | Polynomial) -> list[acb]:
+    def follow(self, equation: Equation | Polynomial, tangent: Callable[[acb], acb] | None = None) -> list[acb]:
+        """`tangent` moves a root of the last equation. Only that keeps up with a cluster that moves as a whole."""
         guesses = [predictor.guess(root) for predictor, root in zip(self._predictors, self._roots, strict=True)]
         roots = _by_newton(equation, guesses) if guesses else None
+        if roots is None and guesses and tangent:
+            roots = _by_newton(equation, [tangent(root.mid()) for root in self._roots])
         if roots is None:
             roots = (self._roots and polished(equation, self._roots, sweeps=_NEWTON_STEPS)) or self._find(equation)
             moves = (min(roots, key=lambda x: (x - old).abs_upper()) for old in self._roots)

@@ -66,6 +66,7 @@ class Path:
     def __init__(self, table: acb_mat, size: int, line: arb, matrix: Callable[[Number], acb_mat]) -> None:
         self._table, self._size, self._line, self._matrix = table, size, line, matrix
         self._tracker = Tracker(Polynomial.roots)
+        self._last: Number = 0
 
     def __call__(self, x: Number) -> Terms:
         powers, size = [acb(1)], self._size
@@ -74,11 +75,23 @@ class Path:
         entries = (acb_mat([powers]) * self._table).entries()
         chi = Polynomial(acb_poly(entries[: size + 1]), partial(self._matrix, x))
         fixed, *parts = (acb_poly(entries[i : i + size]) for i in range(size + 1, len(entries), size))
-        stable, unstable = self._split(self._tracker.follow(chi), len(parts))
+        stable, unstable = self._split(self._tracker.follow(chi, self._tangent(self._last, x)), len(parts))
+        self._last = x
         system = acb_mat([[part(root) for part in parts] for root in unstable])
         weights = system.solve(acb_mat([[-fixed(root)] for root in unstable]), nonstop=True).entries()
         numerator = sum((part * weight for part, weight in zip(parts, weights, strict=True)), fixed)
         return [(numerator(root) / chi.slope(root), root) for root in stable]
+
+    def _tangent(self, old: Number, new: Number) -> Callable[[acb], acb]:
+        @cache
+        def slopes() -> tuple[acb_poly, acb_poly]:
+            """chi's derivatives by x and by its variable, at the old x."""
+            powers = [acb(old) ** j for j in range(self._table.nrows())]
+            rows = acb_mat([[0, *(j * x for j, x in enumerate(powers[:-1], 1))], powers]) * self._table
+            by_x, chi = (acb_poly(row[: self._size + 1]) for row in rows.tolist())
+            return by_x, chi.derivative()
+
+        return lambda root: root - (new - old) * slopes()[0](root).mid() / slopes()[1](root).mid()
 
     def _split(self, roots: Sequence[acb], free: int) -> tuple[list[acb], list[acb]]:
         stable, unstable = [x for x in roots if x.real < self._line], [x for x in roots if x.real > self._line]
