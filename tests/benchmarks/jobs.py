@@ -45,8 +45,12 @@ def markov():
     return contagion([10, 1]).ruin_probability(10, 100).evalf(30)
 
 
+def grid(points):
+    return np.arange(1, points + 1) * 50 / points
+
+
 def curve(points=1000):
-    return dense_model().ruin_probability(u)(u=np.arange(1, points + 1) * 50 / points)[-1]
+    return dense_model().ruin_probability(u)(u=grid(points))[-1]
 
 
 def compound(points=LATTICE):
@@ -88,7 +92,8 @@ GROWTH = {
         1000,
     ),
     "grid in u, orders 50 and 20": (curve, 1000),
-    "grid in t, Erlang waits": (lambda n: erlang_waits().ruin_probability(10, t)(t=range(1, n + 1))[-1], 30),
+    "grid in u, Pareto claims": (lambda n: classical(sr.Pareto(3, 2)).ruin_probability(u)(u=grid(n))[-1], 100),
+    "grid in t, contagion": (lambda n: contagion([10, 1]).ruin_probability(10, t)(t=grid(n))[-1], 100),
     "Erlang stages, contagion": (lambda n: contagion([10, 1]).erlangized_ruin_probability(10, 100, n).evalf(), 20),
     "lattice of a compound law": (compound, 10_000),
     "sample of a fit of order 5": (fit, 2000),
