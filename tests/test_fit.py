@@ -281,7 +281,6 @@ def test_mistakes(target, options, error, message):
         sr.fit_phase_type(target, **{"order": 2, **options})
 
 
-def test_the_command_starts_without_heavy_libraries():
-    heavy = {"scipy.special", "scipy.optimize", "scipy.linalg", "scipy.stats", "openpyxl", "matplotlib"}
-    code = f"import sys, symruin.cli.main; print({heavy} & set(sys.modules))"
+def test_importing_symruin_loads_no_heavy_library():
+    code = "import sys, symruin.cli.main; print({'scipy', 'openpyxl', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"

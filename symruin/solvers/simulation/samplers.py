@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-import scipy  # its parts load on first use, which keeps every start short
 import sympy as sp
 from flint import arb
 
@@ -53,6 +52,8 @@ def mgf_edge(law: Law) -> float:
 @lru_cache(maxsize=32)
 def sampler(law: Law, r: float = 0.0) -> Sampler:
     """Exact where the reweighted law has a sampler of its own; otherwise from a table of its density."""
+    from scipy.special import gammaincc, softmax  # loaded on first use, which keeps every start short
+
     law = law._canonical
     if isinstance(law, Tilted):
         return sampler(law.base, r + floats(law.r)[0])
@@ -60,19 +61,15 @@ def sampler(law: Law, r: float = 0.0) -> Sampler:
         values, weights = np.array(
             sorted(zip(floats(*law.probabilities), floats(*law.probabilities.values()), strict=True))
         ).T
-        return _atoms(
-            values[weights > 0], scipy.special.softmax(np.log(weights[weights > 0]) + r * values[weights > 0])
-        )
+        return _atoms(values[weights > 0], softmax(np.log(weights[weights > 0]) + r * values[weights > 0]))
     if isinstance(law, Mixture):
         logs = [np.log(floats(weight)[0]) + log_mgf(part, r) for weight, part in law._parts]
-        return _mixed(scipy.special.softmax(logs), [sampler(part, r) for _, part in law._parts])
+        return _mixed(softmax(logs), [sampler(part, r) for _, part in law._parts])
     if r != 0 and isinstance(law, Gamma | InverseGaussian | PhaseType):
         law, r = law._esscher(sp.Rational(r)), 0.0
     if isinstance(law, Gamma):
         shape, rate = floats(law.shape, law.rate)
-        return (
-            exponential(rate) if shape == 1 else Sampler(law._draw, lambda x: scipy.special.gammaincc(shape, rate * x))
-        )
+        return exponential(rate) if shape == 1 else Sampler(law._draw, lambda x: gammaincc(shape, rate * x))
     if isinstance(law, PhaseType):
         initial, rows = law._trimmed
         start, rates = np.array(floats(*initial)), np.array([floats(*row) for row in rows])
@@ -121,7 +118,9 @@ def _uniformised(start: Floats, rates: Floats) -> Callable[[np.random.Generator,
 
 def _phase_type_sf(start: Floats, rates: Floats) -> Callable[[Floats], Floats]:
     """Each x is split into powers of two, so that a few matrix exponentials serve them all."""
-    jump = cache(lambda power: scipy.linalg.expm(rates * 2.0**power))
+    from scipy.linalg import expm
+
+    jump = cache(lambda power: expm(rates * 2.0**power))
 
     def sf(x: Floats) -> Floats:
         phases, left, top = np.tile(start, (x.size, 1)), x.copy(), math.frexp(x.max(initial=0))[1]

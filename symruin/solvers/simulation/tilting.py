@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import scipy
 
 from symruin.errors import UnsupportedModelError
 from symruin.solvers.simulation.process import Chain
@@ -36,6 +35,8 @@ def esscher(chain: Chain, classes: list[list[int]], drifts: list[int], u: float)
     passing = sorted(set(range(size)).difference(*classes))
     if not passing:
         return tilts, leanings
+    from scipy.optimize import minimize_scalar
+
     closed = np.setdiff1d(range(size), passing)
 
     def lean(r: float) -> Floats:
@@ -48,9 +49,7 @@ def esscher(chain: Chain, classes: list[list[int]], drifts: list[int], u: float)
 
     top = min([_root(chain, passing)[0], *ceilings])
     if 0 < top < math.inf:
-        tilts[passing] = r = scipy.optimize.minimize_scalar(
-            log_bound, bounds=(0, top * (1 - 1e-9)), options={"xatol": 1e-6 * top}
-        ).x
+        tilts[passing] = r = minimize_scalar(log_bound, bounds=(0, top * (1 - 1e-9)), options={"xatol": 1e-6 * top}).x
         leanings[passing] = lean(r)
     return tilts, leanings
 
@@ -62,6 +61,8 @@ def is_safe(chain: Chain, states: list[int]) -> bool:
 
 def _root(chain: Chain, states: list[int]) -> tuple[float, bool]:
     """The positive zero of the Perron root of K(r) on `states`, and True; or else where the claims' mgf ends."""
+    from scipy.optimize import brentq
+
     if is_safe(chain, states):
         return math.inf, False
 
@@ -82,4 +83,4 @@ def _root(chain: Chain, states: list[int]) -> tuple[float, bool]:
     low = high
     while perron(low) > 0 and low > 0:
         high, low = low, low / 2
-    return float(scipy.optimize.brentq(perron, low, high, xtol=1e-15 * high)), True
+    return float(brentq(perron, low, high, xtol=1e-15 * high)), True
