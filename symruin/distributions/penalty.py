@@ -110,7 +110,7 @@ class Penalty:
                     self._diverges(f"it grows like exp({shown(term.growth)} y), and the deficit's density falls only "
                                    f"like exp(-{edge.str(6, radius=False)} y)")  # fmt: skip
                 continue
-            function = _compiled(term)
+            function = _compiled(term, sp.S.Zero, 1)
             with working_precision(400):
                 scale = 1 / edge.mid()
                 if term.high is sp.oo:
@@ -137,7 +137,7 @@ class Penalty:
         if not difference.is_polynomial(Y) or (sp.degree(difference, Y) > 1 and difference.free_symbols != {Y}):
             raise ParameterError(
                 "a condition in a penalty must compare polynomials in y, or one power, exponential or logarithm with a "
-                f"number, not {shown(relation.xreplace({Y: sp.Symbol('y')}))}"
+                f"number, not {_in_y(relation)}"
             )
         poly = sp.Poly(difference, Y)
         roots = [-poly.nth(0) / poly.nth(1)] if poly.degree() == 1 else poly.real_roots()
@@ -148,7 +148,11 @@ class Penalty:
 
     @property
     def _text(self) -> str:
-        return shown(self.expr.xreplace({Y: sp.Symbol("y")}))
+        return _in_y(self.expr)
+
+
+def _in_y(expr: sp.Basic) -> str:
+    return shown(expr.xreplace({Y: sp.Symbol("y")}))
 
 
 def _is_monotone(expr: sp.Expr) -> bool:
@@ -201,16 +205,15 @@ def _poles(term: Term) -> list[sp.Expr]:
 
 
 @cache
-def _compiled(term: Term, end: sp.Expr = sp.S.Zero, side: int = 1) -> Callable[[arb], Number]:
+def _compiled(term: Term, end: sp.Expr, side: int) -> Callable[[arb], Number]:
     """The term at y = end + side v, as a function of v."""
     function = Compiled(_body(term).xreplace({Y: end + side * Y}), [Y])
 
     def body(v: arb) -> Number:
         value = function(v)
         if isinstance(value, acb) and value.is_finite() and not value.imag.contains(0):
-            text = shown(_body(term).xreplace({Y: sp.Symbol("y")}))
             place = (real(end) + side * v).str(3, radius=False)
-            raise ParameterError(f"penalty must be real, and {text} is not at y = {place}")
+            raise ParameterError(f"penalty must be real, and {_in_y(_body(term))} is not at y = {place}")
         return value
 
     return body

@@ -20,7 +20,7 @@ from symruin.models.steps import FAR_ON_A_LATTICE
 from symruin.models.transform_routes import Engines
 from symruin.numerics.algebra import Matrix
 from symruin.numerics.balls import Number, working_precision
-from symruin.quantity.root_notation import is_long
+from symruin.quantity.decimals import is_long
 from symruin.quantity.route import Equations, Point, Route, Step
 from symruin.solvers.engine import Engine
 from symruin.solvers.lattice_inversion import far_or_near
@@ -59,10 +59,11 @@ class PhaseTypeClaims(RenewalRoutes):
         roots = lundberg_roots(self.model.claims, self.arrivals.waits, self.model.premium, delta, z, self.model.drift)
         if roots is None:
             return None
-        unsolved = any(root.has(sp.CRootOf) for root, _ in roots.decays or ())
-        if unsolved if roots.factor is None else roots.factor.degree() > 2 and is_long(roots.factor.as_expr()):
-            return phase_type_steps.over_roots(*self.terms, u, delta, z, penalty, roots)
-        return None
+        if roots.factor is None:
+            unwieldy = any(root.has(sp.CRootOf) for root, _ in roots.decays or ())
+        else:
+            unwieldy = roots.factor.degree() > 2 and is_long(roots.factor.as_expr())
+        return phase_type_steps.over_roots(*self.terms, u, delta, z, penalty, roots) if unwieldy else None
 
     def check_penalty(self, penalty: Penalty, undiscounted: bool) -> None:
         if self.model.is_numeric:

@@ -9,9 +9,8 @@ from symruin.formulas.gerber_shiu import claims_denominator
 from symruin.formulas.lundberg_roots import R, Roots, fraction
 from symruin.models.steps import A1, DELTA, FROSTIG, PHI, A, B, S, TransformSteps, transforms
 from symruin.numerics.symbolic import release
-from symruin.quantity.decimals import in_decimals
+from symruin.quantity.decimals import DIGITS, in_decimals, is_long, readable
 from symruin.quantity.notation import operator, phrase, product
-from symruin.quantity.root_notation import DIGITS, is_long, readable
 from symruin.quantity.route import ANSWER, Equations, Step
 
 _M = sp.Dummy("m", integer=True)

@@ -7,6 +7,10 @@ from symruin.numerics.compiler import Compiled
 from symruin.numerics.precision import refine
 from symruin.numerics.symbolic import release
 
+DIGITS = 12
+"""Those of a number that is rounded because it is too long to read."""
+_LONG = 10**18
+
 
 def decimal(constant: sp.Expr, digits: int) -> sp.Expr:
     """A real or complex constant. A part that is under 2^-300 of the other is taken for zero."""
@@ -42,3 +46,13 @@ def in_decimals(formula: sp.Expr, digits: int) -> sp.Expr:
         return node.func(*map(visit, node.args)) if isinstance(node, sp.Piecewise | sp.Tuple) else node
 
     return visit(release(formula))
+
+
+def is_long(expr: sp.Expr) -> bool:
+    """Whether it holds a number too long to read."""
+    return any(max(abs(x.p), x.q) >= _LONG for x in expr.atoms(sp.Rational))
+
+
+def readable(exact: sp.Expr, monic: sp.Expr) -> sp.Expr:
+    """A polynomial as it is, or else monic in decimals if its coefficients are too long for a line."""
+    return in_decimals(monic, DIGITS) if is_long(exact) else exact

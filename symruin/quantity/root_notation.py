@@ -4,11 +4,9 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import Named, release
-from symruin.quantity.decimals import decimal, in_decimals
+from symruin.quantity.decimals import decimal, readable
 
 ROOT = sp.Dummy("r")
-_LONG = 10**18
-DIGITS = 12
 
 
 class Polynomial(Named):
@@ -40,16 +38,6 @@ def with_roots_named(expr: sp.Expr) -> sp.Expr:
         near = RootNear(_polynomial(root.poly), decimal(root, 6))
         replacements[root] = near if root in owners else Named(Str(f"r_{number}" if len(roots) > 1 else "r_0"), near)
     return release(expr, replacements, keep_names=True) if replacements else expr
-
-
-def is_long(expr: sp.Expr) -> bool:
-    """Whether a polynomial with these numbers is hard to read."""
-    return any(max(abs(x.p), x.q) >= _LONG for x in expr.atoms(sp.Rational))
-
-
-def readable(exact: sp.Expr, monic: sp.Expr) -> sp.Expr:
-    """A polynomial as it is, or else monic in decimals if its coefficients are too long for a line."""
-    return in_decimals(monic, DIGITS) if is_long(exact) else exact
 
 
 def _polynomial(poly: sp.Poly) -> Polynomial:

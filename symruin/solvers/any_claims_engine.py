@@ -220,13 +220,13 @@ class AnyClaimsEngine(RenewalEngine):
         both = cache(lambda key: (transform(s := acb(*map(arb, key))), transform(s.conjugate()).conjugate()))
         parts = [lambda s: sum(both(_key(s))) / 2, lambda s: (both(_key(s))[0] - both(_key(s))[1]) * acb(0, -0.5)]
 
+        @cache
         def discounted() -> tuple[arb, float]:
             """Far out, the discount makes the original fall much faster in u, and turn with the time until ruin."""
             rung = math.floor(_RUNGS * log_size(delta.real) / LOG2)
             low, high = (sp.Rational(2 ** (j / _RUNGS)) for j in (rung, rung + 1))
-            return self.abscissa(low), float(
-                abs(delta.imag) * (self.abscissa(low) - self.abscissa(high)) / real(high - low)
-            )
+            slope = (self.abscissa(low) - self.abscissa(high)) / real(high - low)
+            return self.abscissa(low), float(abs(delta.imag) * slope)
 
         @cache
         def originals(far: bool, bits: int) -> Originals:

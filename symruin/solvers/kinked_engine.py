@@ -39,13 +39,13 @@ class KinkedEngine(Engine):
         return 1 / self._rate
 
     def at(self, delta: sp.Expr, z: sp.Expr) -> Curve:
-        return partial(self._value, delta, z)
+        return partial(self._value, delta, z, self._abscissa(delta, z))
 
-    def _value(self, delta: sp.Expr, z: sp.Expr, u: Number) -> Number:
+    def _value(self, delta: sp.Expr, z: sp.Expr, abscissa: arb, u: Number) -> Number:
         """The terms grow like exp(abscissa u), and cancel."""
         advice = "fit_phase_type gives a law without atoms"
         limits.KINKED_SURPLUS.check(float(real(self._rate / self._c) * u), advice)
-        abscissa, bits = self._abscissa(delta, z), precision()
+        bits = precision()
 
         def enough_for(t: Number) -> AbstractContextManager[None]:
             return working_precision(bits + math.ceil(float(abscissa * t) / LOG2))

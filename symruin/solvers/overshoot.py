@@ -44,14 +44,14 @@ class Overshoot:
             return tail_transform(self._claims, term.low, s, transform) - tail_transform(
                 self._claims, term.high, s, transform
             )
-        if term.high is not sp.oo:
-            return self._up_to(term.high, term, s, transform) - self._up_to(term.low, term, s, transform)
-        return self._on_whole_line(term, s, transform) - self._up_to(term.low, term, s, transform)
+        return self._up_to(term.high, term, s, transform) - self._up_to(term.low, term, s, transform)
 
     def _up_to(self, level: sp.Expr, term: Term, s: acb, transform: Number) -> Number:
         """For y^n exp(a y) on (0, level]. Integration by parts lowers n, down to the density beyond the level."""
         if level == 0:
             return 0
+        if level is sp.oo:
+            return self._on_whole_line(term, s, transform)
         growth, end, n = real(term.growth), real(level), term.power
         survival = self._claims._survival(end)
         if s.is_zero() and term.growth == 0:

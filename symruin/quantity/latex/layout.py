@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from symruin.numerics.symbolic import Named
-from symruin.quantity.decimals import decimal
+from symruin.quantity.decimals import DIGITS, decimal, is_long
 from symruin.quantity.latex.collecting import by_powers, collected
 from symruin.quantity.latex.number_style import Style, style_of
 from symruin.quantity.latex.ordering import is_negative, ordered_factors, shows, structure
@@ -18,7 +18,7 @@ from symruin.quantity.latex.printer import Printer
 from symruin.quantity.latex.symmetry import by_exchange
 from symruin.quantity.latex.tidying import product, rebuilt, tidied
 from symruin.quantity.latex.width import LINE, width
-from symruin.quantity.root_notation import DIGITS, ROOT, RootNear, RootsOf, is_long, with_roots_named
+from symruin.quantity.root_notation import ROOT, RootNear, RootsOf, with_roots_named
 
 _WORTH_A_NAME = 17
 _TOO_SHORT_TO_NAME = 5

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symruin.errors import SymruinError
 from symruin.numerics.symbolic import census
+from symruin.quantity.decimals import is_long
 from symruin.quantity.latex.definitions import CLAUSES, LABELS, MODELS
 from symruin.quantity.latex.escaping import escaped
 from symruin.quantity.latex.layout import displayed, typeset
@@ -16,7 +17,6 @@ from symruin.quantity.latex.number_style import style_of
 from symruin.quantity.latex.printer import Printer
 from symruin.quantity.latex.width import LINE, width
 from symruin.quantity.parametric import Parametric
-from symruin.quantity.root_notation import is_long
 from symruin.quantity.user_function import UserFunction
 
 _INLINE = 30
